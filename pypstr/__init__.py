@@ -1,0 +1,5 @@
+"""Panel smooth transition regression."""
+
+from pypstr.errors import PSTRError, PSTRWarning
+
+__all__ = ["PSTRError", "PSTRWarning"]

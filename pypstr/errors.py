@@ -1,0 +1,23 @@
+"""The one error and the one warning that pypstr raises."""
+
+import inspect
+import warnings
+from pathlib import Path
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class PSTRError(ValueError):
+    """Bad input. The message names the cause and the fix; the model is left as it was."""
+
+
+class PSTRWarning(UserWarning):
+    """A result that was computed but is doubtful. Printed output repeats the message."""
+
+
+def warn(message: str) -> None:
+    """Issue a PSTRWarning that points at the user's line, however deep the call."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PSTRWarning, stacklevel=level)
