@@ -1,0 +1,1 @@
+"""Rival models to set beside a smooth transition."""

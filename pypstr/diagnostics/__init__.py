@@ -1,0 +1,1 @@
+"""Companion tests of a fitted model."""

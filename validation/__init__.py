@@ -1,0 +1,1 @@
+"""Long checks of the statistics, run by hand as `python -m validation.NAME`."""
