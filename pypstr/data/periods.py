@@ -1,0 +1,149 @@
+"""Place each row of a panel on its calendar, so that lags and trends respect order and gaps."""
+
+import datetime
+import numbers
+
+import numpy as np
+import pandas as pd
+
+from pypstr.data.period_text import FIRST_YEAR, LAST_YEAR, code_ordinals, read_periods
+from pypstr.errors import PSTRError
+
+# Months of 28 to 31 days and rounded decimal years stray this far, as a share of one step, from an even grid.
+_GRID_TOLERANCE = 0.15
+# A grid with more slots than this for each period observed is a clock, not a calendar.
+_SPARSEST_GRID = 1000
+
+
+def calendar_positions(values: pd.Series, name: str) -> np.ndarray:
+    """Each row's position on the panel's calendar, from 0, with -1 for a missing value.
+
+    A period that nobody has stays a gap: 2001, 2002, 2004 give 0, 1, 3. Business days and irregular dates are ranked.
+    """
+    if isinstance(values.dtype, pd.CategoricalDtype) and values.cat.ordered:
+        try:
+            return calendar_positions(values.cat.as_unordered(), name)
+        except PSTRError:
+            # The labels are no times ("before", "after"), so the stated order is all there is.
+            codes = values.cat.codes.to_numpy(np.int64)
+            return np.where(codes < 0, -1, codes - codes[codes >= 0].min())
+    codes, found = pd.factorize(values)
+    distinct = pd.Series(np.asarray(found) if isinstance(found, pd.CategoricalIndex) else found)
+    present = np.ones(len(distinct), dtype=bool)
+    if pd.api.types.is_string_dtype(distinct.dtype):
+        present = np.array([not isinstance(value, str) or bool(value.strip()) for value in distinct], dtype=bool)
+    # The extra last slot is where the code of a missing value, -1, lands.
+    positions = np.full(len(distinct) + 1, -1, dtype=np.int64)
+    if present.any():
+        positions[:-1][present] = _distinct_positions(distinct[present].infer_objects(), name)
+    return positions[codes]
+
+
+def _distinct_positions(values: pd.Series, name: str) -> np.ndarray:
+    if isinstance(values.dtype, pd.PeriodDtype):
+        return _date_positions(pd.DatetimeIndex(values.dt.start_time))
+    if pd.api.types.is_timedelta64_dtype(values.dtype):
+        return _number_positions(values.dt.total_seconds().to_numpy(), name)
+    if all(isinstance(value, datetime.date | np.datetime64) for value in values):
+        return _date_positions(pd.DatetimeIndex(pd.to_datetime(values, utc=values.dtype == object)))
+    if all(isinstance(value, numbers.Real) for value in values):
+        return _number_positions(values.to_numpy(np.int64 if values.dtype.kind in "iu" else float), name)
+    readings = [
+        _date_positions(reading) if isinstance(reading, pd.DatetimeIndex) else _number_positions(reading, name)
+        for reading in read_periods([str(value) for value in values], name)
+    ]
+    if not np.array_equal(readings[0], readings[-1]):
+        shown = ", ".join(repr(str(value)) for value in values.iloc[:3])
+        raise PSTRError(
+            f"Day and month cannot be told apart in the time column {name!r} ({shown}). Write the dates as "
+            "2001-03-31, or read the file with read_panel(..., day_first=True) or day_first=False "
+            "(--day-first or --month-first on the command line)."
+        )
+    return readings[0]
+
+
+def _number_positions(values: np.ndarray, name: str) -> np.ndarray:
+    if not np.isfinite(values).all():
+        raise PSTRError(f"The time column {name!r} holds an infinite value. Correct or drop that row.")
+    if (values != np.round(values)).any() or np.abs(values).max() > 2.0**62:
+        return _decimal_positions(values, name)
+    whole = values.astype(np.int64)
+    if _are_years(whole // 10_000):
+        dates = pd.to_datetime(whole.astype(str), format="%Y%m%d", errors="coerce")
+        if not dates.hasnans:
+            return _date_positions(dates)
+    for base, largest in ((100, 53), (10, 4)):
+        years, parts = np.divmod(whole, base)
+        if _are_years(years) and parts.min() >= 1 and parts.max() <= largest:
+            return _whole_positions(code_ordinals(years, parts))
+    steps = np.diff(np.unique(whole))
+    # Spreadsheets and Stata count days, so that months and quarters are steps of slightly unequal length.
+    if steps.size and steps.min() >= 28 and (grid := _grid_positions(whole)) is not None:
+        return grid
+    return _whole_positions(whole)
+
+
+def _decimal_positions(values: np.ndarray, name: str) -> np.ndarray:
+    """Decimal years (2001.25), or a year with its quarter or month after the point (2001.4, 2001.12)."""
+    years = np.floor(values)
+    hundredths = (values - years) * 100
+    parts = np.round(hundredths).astype(np.int64)
+    # The tolerance admits single precision, which Stata uses by default.
+    if _are_years(years) and np.abs(hundredths - parts).max() < 0.02 and parts.min() >= 1:
+        if parts.max() <= 12:
+            return _whole_positions(code_ordinals(years.astype(np.int64), parts))
+        if np.isin(parts, (10, 20, 30, 40)).all():
+            return _whole_positions(code_ordinals(years.astype(np.int64), parts // 10))
+        if np.isin(parts, (11, 12)).any() and np.isin(parts, [11, 12, *range(10, 100, 10)]).all():
+            raise PSTRError(
+                f"The time column {name!r} holds year.month numbers such as {values[parts % 10 > 0][0]:.2f}, in which "
+                "January (.1) and October (.10) are the same number. Write the months as 2001M01."
+            )
+    grid = _grid_positions(values)
+    return _ranks(values) if grid is None else grid
+
+
+def _date_positions(dates: pd.DatetimeIndex) -> np.ndarray:
+    wall_clock = dates.tz_localize(None)
+    days = wall_clock.to_numpy().astype("datetime64[D]").astype(np.int64)
+    if np.unique(days).size < dates.nunique():
+        ticks = dates.asi8
+    else:
+        ticks = days
+        months = np.asarray(wall_clock.year * 12 + wall_clock.month, dtype=np.int64)
+        # The first or last working day of a month moves by a few days.
+        anchored = np.ptp(wall_clock.day) <= 4 or np.ptp(wall_clock.days_in_month - wall_clock.day) <= 4
+        if anchored and np.unique(months).size == np.unique(days).size:
+            return _whole_positions(months)
+        if wall_clock.day_of_week.max() < 5 and np.diff(np.unique(days)).min() == 1:
+            return _ranks(days)
+    grid = _grid_positions(ticks)
+    return grid if grid is not None and np.mean(np.diff(np.unique(grid)) == 1) >= 0.5 else _ranks(ticks)
+
+
+def _whole_positions(values: np.ndarray) -> np.ndarray:
+    """Positions on the coarsest grid that holds every value."""
+    offsets = values - values.min()
+    positions = offsets // max(np.gcd.reduce(offsets), 1)
+    return positions if positions.max() <= _SPARSEST_GRID * len(values) else _ranks(values)
+
+
+def _grid_positions(values: np.ndarray) -> np.ndarray | None:
+    """Positions when every step is close to a multiple of the shortest, and otherwise None."""
+    ordered, inverse = np.unique(values, return_inverse=True)
+    steps = np.diff(ordered).astype(float)
+    if not steps.size:
+        return np.zeros(len(values), dtype=np.int64)
+    multiples = steps / steps[steps < 1.5 * steps.min()].mean()
+    counts = np.round(multiples)
+    if np.abs(multiples - counts).max() > _GRID_TOLERANCE or counts.sum() > _SPARSEST_GRID * len(values):
+        return None
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)[inverse]
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    return np.unique(values, return_inverse=True)[1].astype(np.int64)
+
+
+def _are_years(values: np.ndarray) -> bool:
+    return bool(values.min() >= FIRST_YEAR and values.max() <= LAST_YEAR)
