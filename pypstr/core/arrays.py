@@ -1,0 +1,51 @@
+"""Array conventions of the core.
+
+A variable is a row, so a set of k variables on n observations has shape (k, n). One more leading axis, where there is
+one, runs over samples (bootstrap draws, grid points, replications) and broadcasts against arrays that lack it.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Signs = NDArray[np.int8]
+
+
+def cross(left: Floats, right: Floats) -> Floats:
+    """The inner product of every row of `left` with every row of `right`."""
+    if right.ndim == 2 and left.ndim > 2:  # one large product is faster than one a sample
+        flat = left.reshape(int(np.prod(left.shape[:-1])), left.shape[-1]) @ right.T
+        return flat.reshape(*left.shape[:-1], len(right))
+    return left @ right.mT
+
+
+def apply(matrix: Floats, vector: Floats) -> Floats:
+    """The inner product of every row of `matrix` with `vector`."""
+    return cross(vector[..., None, :], matrix)[..., 0, :]
+
+
+def combine(weights: Floats, rows: Floats) -> Floats:
+    """The sum of `rows`, each times its weight."""
+    return weights @ rows if rows.ndim == 2 else (weights[..., None, :] @ rows)[..., 0, :]
+
+
+def squares(rows: Floats) -> Floats:
+    """The sum of squares of each row."""
+    return np.vecdot(rows, rows)
+
+
+def stack(parts: Sequence[Floats]) -> Floats:
+    """Sets of variables, one under another."""
+    if len(parts) == 1:
+        return parts[0]
+    samples = np.broadcast_shapes(*(part.shape[:-2] for part in parts))
+    return np.concatenate([np.broadcast_to(part, samples + part.shape[-2:]) for part in parts], axis=-2)
+
+
+def ratio(top: Floats | float, bottom: Floats) -> Floats:
+    """top / bottom, and zero where bottom is not positive."""
+    return top / np.where(bottom > 0, bottom, np.inf)

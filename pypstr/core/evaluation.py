@@ -1,0 +1,99 @@
+"""The misspecification tests of section 3.3, and bootstraps that refit every draw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.core.arrays import Floats, Signs, apply, combine, ratio, squares, stack
+from pypstr.core.basis import orthonormalise, slopes
+from pypstr.core.homogeneity import Ladder
+from pypstr.core.limits import Box
+from pypstr.core.newton import ENOUGH, refine
+from pypstr.core.problem import Point, Problem
+from pypstr.core.taylor import Expansion
+
+_DRAW_ITERATIONS = 40
+
+
+def _nonlinear_null(point: Point) -> Floats:
+    """A basis of what Ṽ has beyond X̃: the switching terms and the derivatives in θ, less any that add no rank."""
+    slope = point.problem.layout.variation(point.surface.gradient(point.surface.jumps(point.beta)))
+    return orthonormalise(stack([point.terms, slope]), point.problem.linear)
+
+
+def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
+    """The hypotheses of one sample's fitted model, linear or not, against an expansion."""
+    if not problem.switching.blocks:
+        return Ladder.of(problem.layout, problem.y, problem.linear, expansion)
+    point = problem.at(theta)
+    null = stack([problem.linear, _nonlinear_null(point)])
+    return Ladder.of(problem.layout, point.residuals, null, expansion, point.surface.terms())
+
+
+def statistics(point: Point, expansions: Sequence[Expansion]) -> Floats:
+    """LM1_X of each sample, for each expansion at each of its orders in turn."""
+    layout, null = point.problem.layout, _nonlinear_null(point)
+    columns = []
+    for expansion in expansions:
+        terms = expansion.terms(point.surface.terms() if expansion.with_switching else None)
+        directions = orthonormalise(layout.variation(terms), point.problem.linear, null)
+        explained = np.cumsum(apply(directions, point.residuals) ** 2, axis=-1)
+        width = explained.shape[-1] // expansion.order
+        columns.append(explained[..., width - 1 :: width])
+    return layout.rows * ratio(np.concatenate(columns, axis=-1), squares(point.residuals)[..., None])
+
+
+def refit(point: Point, signs: Floats, box: Box) -> Point:
+    """Fit y* = fitted value + sign·residual, starting from the estimate. `signs` has one for each row of each draw."""
+    problem = point.problem.with_y(point.problem.y + (signs - 1) * point.residuals)
+    start = np.broadcast_to(point.surface.theta, (len(signs), point.surface.theta.shape[-1]))
+    return problem.at(refine(problem, start, box, ENOUGH, _DRAW_ITERATIONS).theta)
+
+
+@dataclass(frozen=True, eq=False)
+class Refits:
+    """Bootstrap draws from a nonlinear fit."""
+
+    point: Point
+    box: Box
+    cluster: bool
+
+    @property
+    def width(self) -> int:
+        layout = self.point.problem.layout
+        return layout.individuals if self.cluster else layout.rows
+
+    @property
+    def block(self) -> int:
+        return self.point.problem.batch
+
+    def _refit(self, signs: Signs) -> Point:
+        flips = signs.astype(float)
+        return refit(self.point, self.point.problem.layout.expand(flips) if self.cluster else flips, self.box)
+
+
+@dataclass(frozen=True, eq=False)
+class RefitTests(Refits):
+    """`statistics` of each draw, with V and W rebuilt from its own fit."""
+
+    expansions: tuple[Expansion, ...]
+
+    def __call__(self, signs: Signs) -> Floats:
+        return statistics(self._refit(signs), self.expansions)
+
+
+@dataclass(frozen=True, eq=False)
+class RefitParameters(Refits):
+    """(β, θ) of each draw. `x` is X̃, and `linear_beta` the sample's coefficients on it."""
+
+    x: Floats
+    linear_beta: Floats
+
+    def __call__(self, signs: Signs) -> Floats:
+        sample, draw = self.point, self._refit(signs)
+        flips = signs.astype(float)
+        flipped = (sample.problem.layout.expand(flips) if self.cluster else flips) * sample.residuals
+        change = flipped + combine(sample.beta, sample.terms) - combine(draw.beta, draw.terms)
+        linear = self.linear_beta + slopes(self.x, sample.problem.linear, change)
+        return np.concatenate([linear, draw.beta, draw.surface.theta], axis=-1)

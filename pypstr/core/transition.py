@@ -1,0 +1,71 @@
+"""The logistic transition function (equation 2) and its derivatives in θ = (δ, c₁, …, c_m), where δ = log γ."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from pypstr.core.arrays import Floats, apply, cross
+
+# Beyond this exponent g is 0 or 1 to any precision that matters, and its powers would underflow.
+NO_CLIP = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Logistic:
+    """g = 1/(1 + exp(−a)) with a = γ ∏(q − c_j)."""
+
+    q: Floats
+    theta: Floats
+    clip: float = NO_CLIP
+
+    @property
+    def order(self) -> int:
+        return self.theta.shape[-1] - 1
+
+    def _product(self, *without: int) -> Floats:
+        result = np.exp(np.minimum(self.theta[..., :1], 300))
+        for j in range(1, self.order + 1):
+            if j not in without:
+                result = result * (self.q - self.theta[..., j, None])
+        return result
+
+    @cached_property
+    def value(self) -> Floats:
+        g = self._product()
+        np.clip(g, -self.clip, self.clip, out=g)
+        np.negative(g, out=g)
+        np.exp(g, out=g)
+        g += 1
+        return np.reciprocal(g, out=g)
+
+    @cached_property
+    def _index_gradient(self) -> Floats:
+        gradient = np.empty((*self.value.shape[:-1], self.order + 1, self.value.shape[-1]))
+        gradient[..., 0, :] = self._product()
+        for j in range(1, self.order + 1):
+            gradient[..., j, :] = -self._product(j)
+        return gradient
+
+    @cached_property
+    def _slope(self) -> Floats:
+        return self.value * (1 - self.value)
+
+    @cached_property
+    def gradient(self) -> Floats:
+        """∂g/∂θ = g(1 − g)·∂a/∂θ, a row per parameter."""
+        return self._index_gradient * self._slope[..., None, :]
+
+    def curvature(self, weights: Floats) -> Floats:
+        """Σ weights·∂²g/∂θ∂θ', where ∂²g = g(1 − g)[(1 − 2g)·∂a ∂a' + ∂²a]."""
+        result = cross(self.gradient * (weights * (1 - 2 * self.value))[..., None, :], self._index_gradient)
+        # a is proportional to exp(δ), so differentiating in δ changes nothing.
+        in_delta = apply(self.gradient, weights)
+        result[..., 0, :] += in_delta
+        result[..., 1:, 0] += in_delta[..., 1:]
+        for i, j in combinations(range(1, self.order + 1), 2):
+            mixed = (weights * self._slope * self._product(i, j)).sum(axis=-1)
+            result[..., i, j] += mixed
+            result[..., j, i] += mixed
+        return result

@@ -1,0 +1,67 @@
+"""R's random stream after `set.seed`, and the stream that `set_seed` shares between calls."""
+
+import copy
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from pypstr.core.signs import SignStream
+from pypstr.errors import PSTRError
+
+_LARGEST_SEED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Seed:
+    """What repeats some draws: the seed, and how many signs earlier calls had taken since `set_seed`."""
+
+    value: int
+    skipped: int = 0
+
+    def __str__(self) -> str:
+        return f"set_seed({self.value}), continued from the calls before" if self.skipped else f"seed={self.value}"
+
+
+_shared: tuple[int, SignStream] | None = None
+
+
+def r_stream(seed: int) -> SignStream:
+    """The state is values 52 to 675 of the sequence s ← 69069·s + 1 (mod 2³²) that starts from the seed."""
+    values = [seed]
+    for _ in range(51 + 624):
+        values.append((69069 * values[-1] + 1) % 2**32)
+    twister = np.random.MT19937(0)
+    twister.state = {"bit_generator": "MT19937", "state": {"key": np.array(values[-624:], np.uint32), "pos": 624}}
+    return SignStream(twister)
+
+
+def _checked(seed: object) -> int:
+    if isinstance(seed, bool) or not isinstance(seed, Real) or not abs(seed) <= _LARGEST_SEED or seed % 1:
+        raise PSTRError(f"The seed must be a whole number between -{_LARGEST_SEED} and {_LARGEST_SEED}, not {seed!r}.")
+    return int(float(seed))
+
+
+def set_seed(seed: int | None) -> None:
+    """Start the stream that R has after `set.seed(seed)`. Bootstraps then draw from it in turn. None unsets it."""
+    global _shared
+    _shared = None if seed is None else (_checked(seed), r_stream(_checked(seed)))
+
+
+@contextmanager
+def open_stream(seed: int | None) -> Iterator[tuple[SignStream, Seed]]:
+    """The signs for one call: from its own seed, else the shared stream, else a fresh seed.
+
+    The shared stream moves on only if the call succeeds.
+    """
+    global _shared
+    if seed is None and _shared is not None:
+        value, stream = _shared[0], copy.deepcopy(_shared[1])
+        yield stream, Seed(value, stream.used)
+        _shared = value, stream
+    else:
+        value = secrets.randbelow(10**9) if seed is None else _checked(seed)
+        yield r_stream(value), Seed(value)
