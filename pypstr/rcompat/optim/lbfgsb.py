@@ -1,13 +1,11 @@
 """Byrd, Lu, Nocedal and Zhu (1995), A limited memory algorithm for bound constrained optimization.
 
-A transition has few parameters, so the Hessian approximation is a dense matrix, rebuilt from the pairs kept.
 scipy's L-BFGS-B is a later version that projects a subspace step onto the box where this one shortens it.
 """
 
-from collections import deque
-
 import numpy as np
 
+from pypstr.rcompat.optim.limited_memory import LimitedMemory
 from pypstr.rcompat.optim.more_thuente import Sample, search
 from pypstr.rcompat.optim.problem import (
     CONVERGED,
@@ -20,25 +18,22 @@ from pypstr.rcompat.optim.problem import (
     dot,
 )
 
-PAIRS_KEPT = 5
 LEAST_FALL = 1e7 * EPSILON
 _LONGEST_STEP = 1e10
-
-Pairs = deque[tuple[np.ndarray, np.ndarray]]
 
 
 def lbfgsb(problem: Problem, point: np.ndarray) -> Outcome:
     """Minimise a quadratic model within the box, search the line to that point, and update the model."""
     value, gradient = problem.value(point), problem.gradient(point)
-    pairs: Pairs = deque(maxlen=PAIRS_KEPT)
+    memory = LimitedMemory(point.size)
     iterations = 0
     while _can_descend(problem, point, gradient):
-        target = _model_minimum(problem, point, gradient, pairs)
+        target = _model_minimum(problem, point, gradient, memory)
         reached = None if target is None else _search_towards(problem, point, gradient, target, iterations == 0)
         if reached is None:
-            if not pairs:
+            if not memory:
                 return problem.outcome(point, value, LINE_SEARCH_FAILED)
-            pairs.clear()
+            memory.forget()
             continue
         earlier_value, earlier_gradient = value, gradient
         point, move = reached
@@ -50,7 +45,7 @@ def lbfgsb(problem: Problem, point: np.ndarray) -> Outcome:
             break
         change = gradient - earlier_gradient
         if dot(move, change) > -EPSILON * dot(move, earlier_gradient):
-            pairs.append((move, change))
+            memory.add(move, change)
     return problem.outcome(point, value, CONVERGED)
 
 
@@ -59,36 +54,23 @@ def _can_descend(problem: Problem, point: np.ndarray, gradient: np.ndarray) -> b
     return bool((((gradient < 0) & (point < problem.upper)) | ((gradient > 0) & (point > problem.lower))).any())
 
 
-def _model_minimum(problem: Problem, point: np.ndarray, gradient: np.ndarray, pairs: Pairs) -> np.ndarray | None:
+def _model_minimum(
+    problem: Problem, point: np.ndarray, gradient: np.ndarray, memory: LimitedMemory
+) -> np.ndarray | None:
     """From the Cauchy point, a Newton step in the variables still free, shortened at the box (section 5.1).
 
-    None if rounding has cost the model its positive curvature.
+    None if the model has lost its positive curvature.
     """
     try:
         with np.errstate(divide="raise", invalid="raise", over="raise"):
-            hessian = _hessian(pairs, point.size)
+            hessian = memory.hessian()
             target, free = _cauchy_point(problem, point, gradient, hessian)
-            if not pairs or not free.any():
-                return target
-            newton = np.zeros(point.size)
-            newton[free] = -np.linalg.solve(hessian[np.ix_(free, free)], (gradient + hessian @ (target - point))[free])
+            newton = memory.subspace_step(gradient + hessian @ (target - point), free)
     except (FloatingPointError, np.linalg.LinAlgError):
         return None
     room, walls = _room(problem, target, newton)
     share = min(1.0, room.min())
     return np.where(room == share, walls, target + share * newton)
-
-
-def _hessian(pairs: Pairs, size: int) -> np.ndarray:
-    """θI with θ = y'y/s'y of the newest pair, given a BFGS update by each pair (s, y) from the oldest on."""
-    if not pairs:
-        return np.eye(size)
-    move, change = pairs[-1]
-    hessian = np.eye(size) * (change @ change / (move @ change))
-    for move, change in pairs:
-        image = hessian @ move
-        hessian += np.outer(change, change) / (move @ change) - np.outer(image, image) / (move @ image)
-    return hessian
 
 
 def _cauchy_point(

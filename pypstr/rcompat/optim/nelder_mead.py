@@ -26,7 +26,7 @@ class _Simplex:
         step = FIRST_STEP * np.abs(start).max() or FIRST_STEP
         self.vertices = np.vstack([start, start + step * np.eye(start.size)])
         self.heights = np.array([self._height(vertex) for vertex in self.vertices])
-        self.size = step * start.size
+        self.size = 10 * step * start.size  # R holds the first shrinking against ten times the first size
         self.lowest = self.highest = 0
 
     def _height(self, point: np.ndarray) -> float:
@@ -35,10 +35,9 @@ class _Simplex:
         return value if np.isfinite(value) else _UNDEFINED
 
     def rank(self) -> None:
-        """Find the lowest and highest vertices. In a tie the lowest stays where it was."""
-        if self.heights.min() < self.heights[self.lowest]:
-            self.lowest = int(self.heights.argmin())
-        self.highest = int(self.heights.argmax())
+        """Find the lowest and highest vertices. In a tie for either, the vertex that was lowest is taken first."""
+        order = np.array([self.lowest, *range(self.heights.size)])
+        self.lowest, self.highest = order[self.heights[order].argmin()], order[self.heights[order].argmax()]
 
     def move_highest(self) -> bool:
         """Reflect the highest vertex through the others, then expand or contract. False if it must shrink instead."""

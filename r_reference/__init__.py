@@ -1,0 +1,1 @@
+"""pypstr beside the R package PSTR: the cross-check and the benchmark. Not part of the wheel."""

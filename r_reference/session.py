@@ -1,0 +1,35 @@
+"""The embedded R session."""
+
+import shutil
+from functools import cache
+from types import ModuleType
+
+COMPAT = {"2.1.1": "R2", "1.3.0": "R1"}
+
+
+class Unavailable(RuntimeError):
+    """R, rpy2 or PSTR is missing. The message says which."""
+
+
+@cache
+def start() -> ModuleType:
+    """Start R and return `rpy2.robjects`."""
+    if shutil.which("R") is None:
+        raise Unavailable("R is not installed (on Debian: apt-get install r-base-core)")
+    try:
+        import rpy2.robjects
+    except (ImportError, OSError) as error:
+        raise Unavailable(f'rpy2 cannot be loaded ({error}): pip install ".[r]" in the clone') from error
+    return rpy2.robjects
+
+
+@cache
+def release() -> str:
+    """The version of PSTR that R finds first. The environment variable R_LIBS chooses among several."""
+    r = start().r
+    if not r('nzchar(system.file(package = "PSTR"))')[0]:
+        raise Unavailable("R has no package PSTR: install it, or point R_LIBS at a library that holds it")
+    version = r('as.character(packageVersion("PSTR"))')[0]
+    if version not in COMPAT:
+        raise Unavailable(f"PSTR {version} is installed, but pypstr follows {' and '.join(COMPAT)}")
+    return version
