@@ -67,6 +67,8 @@ _FORMS = {
 }
 _PATTERNS = [(kind, re.compile(form)) for kind, forms in _FORMS.items() for form in forms]
 
+_ORDER = {True: "day", False: "month"}
+
 Fields = dict[str, Any]
 
 
@@ -107,6 +109,11 @@ def is_period(text: str) -> bool:
     if len(fields["year"]) == 2:
         return kind != "part" or "word" in fields
     return FIRST_YEAR <= int(fields["year"]) <= LAST_YEAR and (kind != "code" or 1 <= int(fields["part"]) <= 12)
+
+
+def is_date(text: str) -> bool:
+    """Whether the text is written as a day, a month and a year."""
+    return _match(_plain(text))[0] in ("date", "day and month")
 
 
 def code_ordinals(years: np.ndarray, parts: np.ndarray) -> np.ndarray:
@@ -179,6 +186,12 @@ def _date_readings(
     texts: Sequence[str], matches: list[tuple[str, Fields]], name: str, day_first: bool | None
 ) -> list[pd.DatetimeIndex]:
     years = _years([found for _, found in matches])
+    endings = {found["year"] if kind == "day and month" else "" for kind, found in matches}
+    if day_first is None and (endings <= {"28", "29", "30", "31"} or endings == {"01"}):
+        raise PSTRError(
+            f"In the time column {name!r}, {texts[0]!r} may end in its year or in its day. Write the dates as "
+            "2001-03-31 or, if the year is last, give read_panel day_first=True or False (--day-first, --month-first)."
+        )
     readings, failures = [], []
     for swap in (False, True) if day_first is None else (not day_first,):
         dates = [
@@ -197,9 +210,6 @@ def _date_readings(
     if not readings:
         raise _no_time(name, failures[0], "" if day_first is None else f" with the {_ORDER[day_first]} first")
     return readings
-
-
-_ORDER = {True: "day", False: "month"}
 
 
 def _date(year: int, fields: Fields, swap: bool) -> datetime.datetime | None:

@@ -48,18 +48,14 @@ def _distinct_positions(values: pd.Series, name: str) -> np.ndarray:
         return _date_positions(pd.DatetimeIndex(pd.to_datetime(values, utc=values.dtype == object)))
     if all(isinstance(value, numbers.Real) for value in values):
         return _number_positions(values.to_numpy(np.int64 if values.dtype.kind in "iu" else float), name)
-    readings = [
-        _date_positions(reading) if isinstance(reading, pd.DatetimeIndex) else _number_positions(reading, name)
-        for reading in read_periods([str(value) for value in values], name)
-    ]
-    if not np.array_equal(readings[0], readings[-1]):
-        shown = ", ".join(repr(str(value)) for value in values.iloc[:3])
+    reading, *others = read_periods([str(value) for value in values], name)
+    if others and not reading.equals(others[0]):
         raise PSTRError(
-            f"Day and month cannot be told apart in the time column {name!r} ({shown}). Write the dates as "
-            "2001-03-31, or read the file with read_panel(..., day_first=True) or day_first=False "
-            "(--day-first or --month-first on the command line)."
+            f"Day and month cannot be told apart in the time column {name!r}, as in "
+            f"{values.iloc[np.argmax(reading != others[0])]!r}. Write the dates as 2001-03-31, or give read_panel "
+            "day_first=True or day_first=False (--day-first or --month-first)."
         )
-    return readings[0]
+    return _date_positions(reading) if isinstance(reading, pd.DatetimeIndex) else _number_positions(reading, name)
 
 
 def _number_positions(values: np.ndarray, name: str) -> np.ndarray:

@@ -1,0 +1,203 @@
+"""CSV and its dialects."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypstr.data.files.cells import TextColumn, shown_marks
+from pypstr.data.files.encoding import to_utf8
+from pypstr.data.files.layout import MARGIN, count_footer, find_header
+from pypstr.data.files.names import fitting_names
+from pypstr.data.files.numbers import MISSING_MARKS, is_number
+from pypstr.data.files.options import ReadOptions, option
+from pypstr.data.files.tables import RawTable
+from pypstr.data.period_text import is_period
+from pypstr.errors import PSTRError
+
+# A longer file is typed from this many rows, and pandas' own parser then converts the columns of plain numbers.
+_SAMPLE_ROWS = 1000
+_TAIL_BYTES = 1 << 18
+
+
+def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> RawTable:
+    """The table between the header and any notes below it."""
+    data = to_utf8(data, options.encoding, notes)
+    if re.match(rb"\s*(<(!doctype|html|\?xml|table)|\[?\s*\{\s*\")", data[:200], re.IGNORECASE):
+        raise PSTRError("The file is HTML, XML or JSON, not a table of text. Save the table as CSV or .xlsx.")
+    lines = list(islice(io.BytesIO(data), (options.header_row or 0) + MARGIN))
+    separator = options.separator or _find_separator(lines)
+    rows, ends = _split(lines, separator)
+    header, first = find_header(rows, options.header_row, notes)
+    names = rows[header]
+    start = sum(map(len, lines[: ends[first - 1]]))
+    body = data[start : _end_of_data(data, start, separator, sum(bool(name.strip()) for name in names), notes)]
+    if not body.strip():
+        return RawTable(pd.DataFrame(columns=names))
+    width = _check_rows(body, names, separator, first + 1, options.pad_rows)
+    entity = [at for at, name in enumerate(names) if options.entity and fitting_names(options.entity, [name.strip()])]
+    frame, marks = _parse(body, separator, width, options, [at + width - len(names) for at in entity] + entity)
+    frame.index += first + 1
+    return RawTable(frame.set_axis(_aligned_names(names, frame, separator), axis=1), marks, separator == ",")
+
+
+def _split(lines: Sequence[bytes], separator: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the number of lines used up at the end of each; a quoted cell can span lines."""
+    reader = csv.reader((line.decode() for line in lines), delimiter=separator, skipinitialspace=True)
+    try:
+        found = [(row, reader.line_num) for row in reader]
+    except csv.Error as error:
+        raise PSTRError(f"The file is not a table of text ({error}). Look for a quotation mark left open.") from None
+    return [row for row, _ in found], [end for _, end in found]
+
+
+def _find_separator(lines: Sequence[bytes]) -> str:
+    """Of the separators that split most rows, the one that leaves most cells as numbers."""
+    if lines and (declared := re.fullmatch(rb'"?sep=([\t -~])"?\n', lines[0])):
+        return declared[1].decode()
+    scores = {}
+    for separator in ",;\t|":
+        rows = [row for row in _split(lines, separator)[0] if row]
+        if 2 * sum(len(row) > 1 for row in rows) >= len(rows) or any(len(row) > 2 for row in rows[-1:]):
+            scores[separator] = sum(is_number(cell) for row in rows[-40:] for cell in row), sum(map(len, rows))
+    spaced = sum(is_number(cell) for row in _split(lines[-40:], " ")[0] for cell in row)
+    best = max(scores, key=scores.__getitem__, default=" ")
+    return " " if best == "," and spaced > 2 * scores[best][0] else best
+
+
+def _end_of_data(data: bytes, start: int, separator: str, width: int, notes: list[str]) -> int:
+    window = max(start, len(data) - _TAIL_BYTES)
+    lines = data[window:].splitlines(keepends=True)[window > start :]
+    rows, ends = _split(lines, separator)
+    if lines and len(rows) < len(lines) / 2:
+        # The window opened inside a quoted cell, or a quotation mark is left open. The check of the rows tells.
+        return len(data)
+    footer = count_footer(rows, width, notes)
+    return len(data) - sum(map(len, lines[[0, *ends][len(rows) - footer] :]))
+
+
+def _check_rows(body: bytes, names: Sequence[str], separator: str, first_row: int, pad_rows: bool) -> int:
+    """The number of cells in a row. pandas would fill a short row from the left, wherever its gap really is."""
+    if b'"' in body:
+        body = _without_quoted_cells(body, separator, len(names), first_row)
+    if separator == " ":
+        body = re.sub(rb"(?m)^ +| +$| +(?= )", b"", body)
+    lines = body.removesuffix(b"\n").split(b"\n")
+    mark = separator.encode()
+    counts = np.array([line.count(mark) for line in lines]) + 1
+    named = max(at for at, name in enumerate(names, start=1) if name.strip())
+    expected = max(int(np.bincount(counts[counts > 1], minlength=1).argmax()), named)
+    fits = (counts == expected) | ((counts >= named) & (counts <= len(names)) & (expected <= len(names)))
+    for at in np.flatnonzero(~(fits | (pad_rows & (counts < expected)))):
+        if lines[at].strip(mark + b" \t"):
+            fix = (
+                f"If the cells at its end are the missing ones, give {option('pad_rows', True)}; otherwise correct it."
+                if counts[at] < expected
+                else f"Put quotation marks round any cell that contains {separator!r}."
+            )
+            raise PSTRError(f"Row {first_row + at} has {counts[at]} cells where the table has {expected}. {fix}")
+    return expected
+
+
+def _without_quoted_cells(body: bytes, separator: str, width: int, first_row: int) -> bytes:
+    """The rows with x in place of each quoted cell."""
+    quoted = re.compile(rb'"(?<![^' + re.escape(separator).encode() + rb'\n ]")[^"]*(?:""[^"]*)*"')
+    bare = quoted.sub(b"x", body)
+    if bare.count(b"\n") < body.count(b"\n"):
+        # A cell may hold a line break, but two stray quotation marks swallow the rows between them.
+        for cell in quoted.finditer(body):
+            if b"\n" in cell[0] and cell[0].count(separator.encode()) >= width - 1:
+                row = first_row + body.count(b"\n", 0, cell.start())
+                raise PSTRError(f"Row {row} opens a quotation mark and does not close it. Close or remove it.")
+    return bare
+
+
+def _parse(
+    body: bytes, separator: str, width: int, options: ReadOptions, entity: list[int]
+) -> tuple[pd.DataFrame, frozenset[str]]:
+    """The cells, and the decimal marks that the first rows prove."""
+    sample = _read(body, separator, width, [], ".", _SAMPLE_ROWS + 1)
+    if len(sample) <= _SAMPLE_ROWS:
+        return sample, frozenset()
+    columns = {at: TextColumn.of(sample[at], options.missing) for at in sample}
+    marks = shown_marks(column for at, column in columns.items() if at not in entity)
+    decimal = options.decimal or "".join(marks) or ("." if separator == "," else "")
+    if len(decimal) != 1 or decimal == separator:
+        return _read(body, separator, width, [], "."), marks
+    plain = [at for at, column in columns.items() if _is_plain(column, decimal)]
+    if _has_padded_number(body, separator):
+        plain = [at for at in plain if not all(map(str.isdigit, columns[at].present))]
+    frame = _read(body, separator, width, plain, decimal)
+    converted = [at for at in plain if frame[at].dtype.kind in ("i" if at in entity else "if")]
+    return frame if converted == plain else _read(body, separator, width, converted, decimal), marks
+
+
+def _is_plain(column: TextColumn, decimal: str) -> bool:
+    """Whether pandas can convert the column. It would make one number of the months 2001.1 and 2001.10."""
+    cells = column.present
+    if not column.readings or (cells and all(decimal in cell and is_period(cell) for cell in cells)):
+        return False
+    return all(re.fullmatch(rf"[-+0-9eE{decimal}]+", cell) for cell in cells)
+
+
+def _has_padded_number(body: bytes, separator: str) -> bool:
+    """Whether any cell starts with a zero and another digit, as the identifier 007 does."""
+    text = np.frombuffer(body, np.uint8)
+    opens = (text[:-2] <= ord('"')) | (text[:-2] == ord(separator))
+    following = text[2:][opens & (text[1:-1] == ord("0"))]
+    return bool(re.match(rb"0\d", body) or ((following >= ord("0")) & (following <= ord("9"))).any())
+
+
+def _read(
+    body: bytes, separator: str, width: int, plain: list[int], decimal: str, rows: int | None = None
+) -> pd.DataFrame:
+    """The columns in `plain` as numbers if they are, and the others as text."""
+    marks = [spelling for mark in MISSING_MARKS for spelling in (mark, mark.lower())]
+    try:
+        return _quiet_read_csv(
+            # A full first line keeps pandas from judging the width by a short one.
+            io.BytesIO(separator.join(map(str, range(width))).encode() + b"\n" + body),
+            sep=separator,
+            header=0,
+            names=range(width),
+            usecols=range(width),
+            index_col=False,
+            nrows=rows,
+            dtype={at: object for at in range(width) if at not in plain},
+            decimal=decimal,
+            keep_default_na=False,
+            na_values={at: marks if at in plain else [""] for at in range(width)},
+            skipinitialspace=True,
+            skip_blank_lines=False,
+        )
+    except pd.errors.ParserError as error:
+        raise PSTRError(
+            f"The table cannot be split into cells ({error}). Look for a quotation mark left open."
+        ) from None
+
+
+def _quiet_read_csv(source: io.BytesIO, **options: Any) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        # A column that turns out to mix numbers and text is read again as text.
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        return pd.read_csv(source, **options)
+
+
+def _aligned_names(names: Sequence[str], frame: pd.DataFrame, separator: str) -> list[str]:
+    """One name per column. R's write.table leaves the first column, its row names, out of the header."""
+    spare = frame.shape[1] - len(names)
+    if spare <= 0 or frame.iloc[:, -spare:].isna().all(axis=None):
+        return [*names, *[""] * spare][: frame.shape[1]]
+    if spare == 1 and frame[0].dropna().is_unique:
+        return ["", *names]
+    raise PSTRError(
+        f"The rows have {frame.shape[1]} cells but the header has {len(names)} names. Name every column, put quotation "
+        f"marks round cells that contain {separator!r}, or give the right {option('separator', ';')} or "
+        f"{option('header_row', 1)}."
+    )

@@ -1,0 +1,81 @@
+"""Find the table in a sheet or text file: its header, and what stands above and below it."""
+
+import re
+from collections.abc import Sequence
+
+from pypstr.data.files.names import listed
+from pypstr.data.files.numbers import is_missing, is_number
+from pypstr.data.files.options import option
+from pypstr.data.period_text import is_period
+from pypstr.errors import PSTRError
+
+Row = Sequence[str]
+
+# How many rows at each end are searched for the header and for notes.
+MARGIN = 200
+_NOTE = re.compile(r"[*©]|#\s|[^\W\d][^:]{2,40}[:：](\s|$)|(sources?|notes?|quelle|fuente|fonte)\b", re.IGNORECASE)
+
+
+def find_header(rows: Sequence[Row], header_row: int | None, notes: list[str]) -> tuple[int, int]:
+    """The positions of the row of column names and of the first row of data."""
+    if not any(map(_filled, rows)):
+        raise PSTRError("The file is empty. Export the data again.")
+    header = _likeliest_header(rows) if header_row is None else header_row - 1
+    if header >= len(rows) or not _filled(rows[header]):
+        raise PSTRError(f"Row {header + 1} is empty. Give the row of column names, as in {option('header_row', 1)}.")
+    first = next((at for at in range(header + 1, len(rows)) if _has_values(rows[at])), header + 1)
+    _note_skipped(rows[:header], f"above the header in row {header + 1}", notes)
+    _note_skipped(rows[header + 1 : first], "between the header and the data", notes)
+    return header, first
+
+
+def count_footer(rows: Sequence[Row], width: int, notes: list[str]) -> int:
+    """How many of these, the last rows of a table of `width` columns, are notes or empty."""
+    end = len(rows)
+    for at in reversed(range(len(rows))):
+        cells = _filled(rows[at])
+        if not cells or not _has_values(rows[at][1:]) or (len(cells) < width and _NOTE.match(cells[0])):
+            end = at
+        elif len(cells) > width / 2 or is_number(cells[0]) or is_period(cells[0]):
+            break
+        elif at == 0 or _filled(rows[at - 1]) or any(cells[0] in row for row in rows[:at]):
+            # A short row with a figure, such as "Updated, 2020", is a note only if it stands apart from the data.
+            break
+    if end == 0 and not any(map(_has_values, rows)) and any(len(_filled(row)) == width for row in rows):
+        return 0  # A table of words alone.
+    _note_skipped(rows[end:], "below the data", notes)
+    return len(rows) - end
+
+
+def _likeliest_header(rows: Sequence[Row]) -> int:
+    """Of the rows before the first figures, the one with most distinct cells: titles, groups and units have fewer."""
+    widest = max(len(_filled(row)) for row in rows)
+    full = min(widest, max(3, widest // 2 + 1))
+    first = next((at for at, row in enumerate(rows) if len(_filled(row)) >= full and _has_figures(row)), len(rows))
+    sizes = [len(set(_filled(row))) for row in rows[:first]]
+    typical = sorted(len(_filled(row)) for row in rows[first:] or rows)
+    if max(sizes, default=0) <= typical[len(typical) // 2] / 2:
+        raise PSTRError(
+            f"No row of column names was found above the numbers in row {first + 1}. "
+            f"Add one, or give its number, as in {option('header_row', 1)}."
+        )
+    return sizes.index(max(sizes))
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell.strip() for cell in row if cell.strip()]
+
+
+def _has_figures(row: Row) -> bool:
+    """Years do not count: they are the header of a wide table."""
+    return any(is_number(cell) and not is_period(cell) for cell in _filled(row))
+
+
+def _has_values(row: Row) -> bool:
+    return any(is_number(cell) or is_period(cell) or is_missing(cell) for cell in _filled(row))
+
+
+def _note_skipped(rows: Sequence[Row], where: str, notes: list[str]) -> None:
+    texts = [" ".join(_filled(row))[:60] for row in rows if _filled(row)]
+    if texts:
+        notes.append(f"Skipped {len(texts)} row{'s' * (len(texts) > 1)} {where}: {listed(texts, 3)}.")
