@@ -4,13 +4,14 @@ import numbers
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pypstr.data.files.names import listed
-from pypstr.data.files.numbers import PADDED, is_missing, is_number, plain_number, split_unit
+from pypstr.data.files.numbers import FOLDED_MARKS, PADDED, is_missing, is_number, plain_number, split_unit
 from pypstr.data.files.options import ReadOptions, option
 from pypstr.data.files.tables import RawTable
 from pypstr.data.period_text import is_date, is_period, read_periods
@@ -46,13 +47,13 @@ class TextColumn:
         failures = {mark: reading.count(None) for mark, reading in self.readings.items()}
         return "".join(mark for mark in failures if failures[mark] == min(failures.values()))
 
-    @property
+    @cached_property
     def present(self) -> list[Any]:
-        return [cell for cell in self.cells if not _is_absent(cell)]
+        return [cell for cell in self.cells if cell is not None and str(cell).lower() not in FOLDED_MARKS]
 
     def spread(self, values: Any, dtype: Any = None) -> pd.Series:
         """One value per row from one per distinct cell."""
-        return pd.Series(pd.Series(values, dtype=dtype).array.take(self.codes, allow_fill=True)).infer_objects()
+        return pd.Series(pd.Series(values, dtype=dtype).infer_objects().array.take(self.codes, allow_fill=True))
 
 
 def shown_marks(columns: Iterable[TextColumn]) -> frozenset[str]:
@@ -151,8 +152,8 @@ def _entities(column: TextColumn) -> pd.Series:
 def _labels(column: TextColumn) -> pd.Series:
     """A mark made of letters stays among labels: NA is Namibia, and NAN is a ticker."""
     keep = any(not is_period(str(cell)) for cell in column.present)
-    absent = [cell is None or (_is_absent(cell) and not (keep and cell.isalpha())) for cell in column.cells]
-    return column.spread([None if gone else str(cell) for cell, gone in zip(column.cells, absent, strict=True)], object)
+    absent = {cell for cell in set(column.cells).difference(column.present) if not (keep and cell and cell.isalpha())}
+    return column.spread([None if cell in absent else str(cell) for cell in column.cells], object)
 
 
 def _words(name: str, column: TextColumn, options: ReadOptions) -> pd.Series:

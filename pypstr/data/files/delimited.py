@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pypstr.data.files.cells import TextColumn, shown_marks
@@ -17,13 +16,14 @@ from pypstr.data.files.layout import MARGIN, count_footer, find_header
 from pypstr.data.files.names import fitting_names
 from pypstr.data.files.numbers import MISSING_MARKS, is_number
 from pypstr.data.files.options import ReadOptions, option
-from pypstr.data.files.tables import RawTable
+from pypstr.data.files.scanning import has_padded_number, row_width
+from pypstr.data.files.tables import RawTable, as_integers
 from pypstr.data.period_text import is_period
 from pypstr.errors import PSTRError
 
 # A longer file is typed from this many rows, and pandas' own parser then converts the columns of plain numbers.
-_SAMPLE_ROWS = 1000
-_TAIL_BYTES = 1 << 18
+_SAMPLE_ROWS = 500
+_TAIL_BYTES = 1 << 17
 
 
 def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> RawTable:
@@ -38,11 +38,12 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> RawTa
     names = rows[header]
     start = sum(map(len, lines[: ends[first - 1]]))
     body = data[start : _end_of_data(data, start, separator, sum(bool(name.strip()) for name in names), notes)]
-    if not body.strip():
+    if not body:
         return RawTable(pd.DataFrame(columns=names))
-    width = _check_rows(body, names, separator, first + 1, options.pad_rows)
+    width = row_width(body, names, separator, first + 1, options.pad_rows)
     entity = [at for at, name in enumerate(names) if options.entity and fitting_names(options.entity, [name.strip()])]
-    frame, marks = _parse(body, separator, width, options, [at + width - len(names) for at in entity] + entity)
+    # Row names without a heading would move the entity one column to the right.
+    frame, marks = _parse(body, separator, width, options, entity + [at + 1 for at in entity if width > len(names)])
     frame.index += first + 1
     return RawTable(frame.set_axis(_aligned_names(names, frame, separator), axis=1), marks, separator == ",")
 
@@ -59,7 +60,7 @@ def _split(lines: Sequence[bytes], separator: str) -> tuple[list[list[str]], lis
 
 def _find_separator(lines: Sequence[bytes]) -> str:
     """Of the separators that split most rows, the one that leaves most cells as numbers."""
-    if lines and (declared := re.fullmatch(rb'"?sep=([\t -~])"?\n', lines[0])):
+    if lines and (declared := re.fullmatch(rb'"?sep=([\t -~])"?\r?\n', lines[0])):
         return declared[1].decode()
     scores = {}
     for separator in ",;\t|":
@@ -82,42 +83,6 @@ def _end_of_data(data: bytes, start: int, separator: str, width: int, notes: lis
     return len(data) - sum(map(len, lines[[0, *ends][len(rows) - footer] :]))
 
 
-def _check_rows(body: bytes, names: Sequence[str], separator: str, first_row: int, pad_rows: bool) -> int:
-    """The number of cells in a row. pandas would fill a short row from the left, wherever its gap really is."""
-    if b'"' in body:
-        body = _without_quoted_cells(body, separator, len(names), first_row)
-    if separator == " ":
-        body = re.sub(rb"(?m)^ +| +$| +(?= )", b"", body)
-    lines = body.removesuffix(b"\n").split(b"\n")
-    mark = separator.encode()
-    counts = np.array([line.count(mark) for line in lines]) + 1
-    named = max(at for at, name in enumerate(names, start=1) if name.strip())
-    expected = max(int(np.bincount(counts[counts > 1], minlength=1).argmax()), named)
-    fits = (counts == expected) | ((counts >= named) & (counts <= len(names)) & (expected <= len(names)))
-    for at in np.flatnonzero(~(fits | (pad_rows & (counts < expected)))):
-        if lines[at].strip(mark + b" \t"):
-            fix = (
-                f"If the cells at its end are the missing ones, give {option('pad_rows', True)}; otherwise correct it."
-                if counts[at] < expected
-                else f"Put quotation marks round any cell that contains {separator!r}."
-            )
-            raise PSTRError(f"Row {first_row + at} has {counts[at]} cells where the table has {expected}. {fix}")
-    return expected
-
-
-def _without_quoted_cells(body: bytes, separator: str, width: int, first_row: int) -> bytes:
-    """The rows with x in place of each quoted cell."""
-    quoted = re.compile(rb'"(?<![^' + re.escape(separator).encode() + rb'\n ]")[^"]*(?:""[^"]*)*"')
-    bare = quoted.sub(b"x", body)
-    if bare.count(b"\n") < body.count(b"\n"):
-        # A cell may hold a line break, but two stray quotation marks swallow the rows between them.
-        for cell in quoted.finditer(body):
-            if b"\n" in cell[0] and cell[0].count(separator.encode()) >= width - 1:
-                row = first_row + body.count(b"\n", 0, cell.start())
-                raise PSTRError(f"Row {row} opens a quotation mark and does not close it. Close or remove it.")
-    return bare
-
-
 def _parse(
     body: bytes, separator: str, width: int, options: ReadOptions, entity: list[int]
 ) -> tuple[pd.DataFrame, frozenset[str]]:
@@ -131,10 +96,12 @@ def _parse(
     if len(decimal) != 1 or decimal == separator:
         return _read(body, separator, width, [], "."), marks
     plain = [at for at, column in columns.items() if _is_plain(column, decimal)]
-    if _has_padded_number(body, separator):
-        plain = [at for at in plain if not all(map(str.isdigit, columns[at].present))]
+    # Leading zeros matter in the entity's column, and in any column while the entity is unknown.
+    codes = [at for at in plain if (at in entity or not entity) and all(map(str.isdigit, columns[at].present))]
+    if codes and has_padded_number(body, separator):
+        plain = [at for at in plain if at not in codes]
     frame = _read(body, separator, width, plain, decimal)
-    converted = [at for at in plain if frame[at].dtype.kind in ("i" if at in entity else "if")]
+    converted = [at for at in plain if _is_converted(frame[at], at in entity)]
     return frame if converted == plain else _read(body, separator, width, converted, decimal), marks
 
 
@@ -146,12 +113,9 @@ def _is_plain(column: TextColumn, decimal: str) -> bool:
     return all(re.fullmatch(rf"[-+0-9eE{decimal}]+", cell) for cell in cells)
 
 
-def _has_padded_number(body: bytes, separator: str) -> bool:
-    """Whether any cell starts with a zero and another digit, as the identifier 007 does."""
-    text = np.frombuffer(body, np.uint8)
-    opens = (text[:-2] <= ord('"')) | (text[:-2] == ord(separator))
-    following = text[2:][opens & (text[1:-1] == ord("0"))]
-    return bool(re.match(rb"0\d", body) or ((following >= ord("0")) & (following <= ord("9"))).any())
+def _is_converted(column: pd.Series, is_entity: bool) -> bool:
+    """Identifiers must survive exactly, which long ones do not as floats."""
+    return (as_integers(column.dropna()).dtype.kind == "i") if is_entity else column.dtype.kind in "if"
 
 
 def _read(
@@ -159,12 +123,14 @@ def _read(
 ) -> pd.DataFrame:
     """The columns in `plain` as numbers if they are, and the others as text."""
     marks = [spelling for mark in MISSING_MARKS for spelling in (mark, mark.lower())]
+    # pandas judges the width by the first line, so a short one needs a full one above it.
+    first = _split([io.BytesIO(body).readline()], separator)[0][0]
+    header = b"" if len(first) == width else separator.join(map(str, range(width))).encode() + b"\n"
     try:
         return _quiet_read_csv(
-            # A full first line keeps pandas from judging the width by a short one.
-            io.BytesIO(separator.join(map(str, range(width))).encode() + b"\n" + body),
+            io.BytesIO(header + body),
             sep=separator,
-            header=0,
+            header=0 if header else None,
             names=range(width),
             usecols=range(width),
             index_col=False,

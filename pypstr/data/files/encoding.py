@@ -29,7 +29,7 @@ _CODE_PAGES = [
 
 
 def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """The text in UTF-8, with no byte-order mark and with \\n for every line end."""
+    """The text in UTF-8, with no byte-order mark and with \\n or \\r\\n for every line end."""
     encoding = encoding or _marked_encoding(data)
     if encoding is None and not _decodes(data, "utf-8"):
         encoding = _code_page(data)
@@ -45,8 +45,8 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
             raise PSTRError(f"The file is not in {encoding} ({error}). Try {option('encoding', 'cp1252')}.") from None
     if b"\0" in data:
         raise _not_text()
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\r" in data and re.search(rb"\r[^\n]", data):
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
     return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
 
 

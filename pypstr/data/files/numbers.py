@@ -9,7 +9,7 @@ MISSING_MARKS = frozenset(
     + ["#N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"]
     + [f".{letter}" for letter in string.ascii_lowercase]
 )
-_FOLDED_MARKS = frozenset(mark.lower() for mark in MISSING_MARKS)
+FOLDED_MARKS = frozenset(mark.lower() for mark in MISSING_MARKS)
 
 # Unicode's own normalisation would also turn the footnote of 12³ into a digit.
 _TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－％−–‐‑\u00a0\u202f\u2009’", "0123456789.,+-%----   '")
@@ -31,7 +31,7 @@ _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". 
 
 
 def is_missing(text: str) -> bool:
-    return text.strip().lower() in _FOLDED_MARKS
+    return text.strip().lower() in FOLDED_MARKS
 
 
 def is_number(text: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from pypstr.data.files.names import fitting_names, listed, match_name
@@ -51,8 +52,9 @@ def choose_table(tables: Mapping[str, Content], wanted: str | int | None, kind: 
 def drop_empty_rows(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Without rows that hold nothing, or that repeat the header as files joined end to end do."""
     rest = frame
-    for at, name in enumerate(frame.columns):
-        rest = rest[rest.iloc[:, at].isna() | (rest.iloc[:, at] == name)]
+    # Numbers first: they rule out nearly every row at little cost.
+    for at in np.argsort([dtype.kind not in "if" for dtype in frame.dtypes], kind="stable"):
+        rest = rest[rest.iloc[:, at].isna() | (rest.iloc[:, at] == frame.columns[at])]
     if len(rest) == len(frame):
         raise PSTRError("The file has column names but no rows of data. Export the data again.")
     if len(rest):

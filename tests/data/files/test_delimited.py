@@ -54,6 +54,10 @@ DIALECTS = {
     "brackets": lambda frame: text(frame.assign(y=[f"({-y})" if y < 0 else y for y in frame["y"]])),
     "all quoted": lambda frame: text(frame, quoting=csv.QUOTE_ALL),
     "Windows line ends": lambda frame: text(frame, lineterminator="\r\n"),
+    "doubled carriage returns": lambda frame: text(frame, lineterminator="\r\r\n"),
+    "Windows notes": lambda frame: ("sep=,\n" + inserted(text(frame), 3, "", ",,") + "\n\nNote\n").replace(
+        "\n", "\r\n"
+    ),
     "old Mac line ends": lambda frame: text(frame, lineterminator="\r"),
     "spaces round cells": lambda frame: text(frame).replace(",", " , "),
     "trailing separators": lambda frame: text(frame).replace("\n", ",\n"),
