@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from pypstr.core.arrays import Floats, Signs, ratio, squares, stack
+from pypstr.core.basis import orthonormalise, slopes
 from pypstr.core.homogeneity import Hypothesis
 from pypstr.core.layout import Layout
 from pypstr.core.signs import SignStream
@@ -86,6 +87,25 @@ class LinearDraws:
         products, total = self.flips.products(signs)
         left = total - squares(products[:, : self.null_columns])
         return self.rows * ratio(squares(products[:, self.null_columns :]), left)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearParameters:
+    """The coefficients of a linear model on each draw: the sample's, plus (X̃'X̃)⁻¹X̃' times the flipped residuals."""
+
+    flips: Flips
+    beta: Floats
+    width: int
+    block: int
+
+    @classmethod
+    def of(cls, layout: Layout, residuals: Floats, x: Floats, beta: Floats, cluster: bool) -> "LinearParameters":
+        basis = orthonormalise(x)
+        flips = Flips(layout, residuals, slopes(x, basis, basis).T @ basis, cluster)
+        return cls(flips, beta, flips.width, flips.block)
+
+    def __call__(self, signs: Signs) -> Floats:
+        return self.beta + self.flips.products(signs)[0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,7 +82,7 @@ def _local_minima(values: Floats, cells: Ints) -> Mask:
 
 
 def _best(found: list[tuple[Floats, Floats]], count: int) -> Floats:
-    """Take turns between the lines or levels, so that one deep basin, seen on all of them, does not crowd out the rest."""
+    """Levels also take turns, so that one deep basin, seen on all of them, does not crowd out the rest."""
     thetas, ssr = (np.concatenate(parts) for parts in zip(*found, strict=True))
     place = np.concatenate([np.argsort(np.argsort(values)) for _, values in found])
     by_turns, by_value = np.lexsort((ssr, place)), np.argsort(ssr)

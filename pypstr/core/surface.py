@@ -1,8 +1,8 @@
 """The regression function apart from its linear part: blocks of regressors, each times some transition functions.
 
-    PSTR (equation 1)       K·g
-    additive (equation 3)   K·g₁, K·g₂, …
-    TV-PSTR (equation 12)   K·g, X·f, K·g·f
+PSTR (equation 1)       K·g
+additive (equation 3)   K·g₁, K·g₂, …
+TV-PSTR (equation 12)   K·g, X·f, K·g·f
 """
 
 from dataclasses import dataclass, replace

@@ -17,9 +17,10 @@ _LARGEST_SEED = 2**31 - 1
 
 @dataclass(frozen=True)
 class Seed:
-    """What repeats some draws: the seed, and how many signs earlier calls had taken since `set_seed`."""
+    """What repeats some draws: the seed, whether `set_seed` gave it, and how many signs were taken since."""
 
     value: int
+    shared: bool = False
     skipped: int = 0
 
     def __str__(self) -> str:
@@ -60,7 +61,7 @@ def open_stream(seed: int | None) -> Iterator[tuple[SignStream, Seed]]:
     global _shared
     if seed is None and _shared is not None:
         value, stream = _shared[0], copy.deepcopy(_shared[1])
-        yield stream, Seed(value, stream.used)
+        yield stream, Seed(value, True, stream.used)
         _shared = value, stream
     else:
         value = secrets.randbelow(10**9) if seed is None else _checked(seed)

@@ -1,0 +1,97 @@
+"""Which individual and period each row of the user's frame belongs to."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypstr.arguments import whole
+from pypstr.core.arrays import Ints
+from pypstr.data.columns import describe_row, find
+from pypstr.data.periods import calendar_positions
+from pypstr.errors import PSTRError
+
+
+@dataclass(frozen=True)
+class Keying:
+    """How rows are identified: by blocks of `length` rows as in R, by two columns, or else by the MultiIndex."""
+
+    length: int | None = None
+    entity: str | None = None
+    time: str | None = None
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, length: Any, entity: Any, time: Any) -> "Keying":
+        if length is not None:
+            if entity is not None or time is not None:
+                raise PSTRError(
+                    'Give either iT, or entity= and time=. With the latter, compat="R2" gives R\'s numbers.'
+                )
+            return cls(length=whole(length, "iT", "the number of periods for each individual"))
+        if entity is None and time is None and frame.index.nlevels == 2:
+            return cls()
+        if entity is None or time is None:
+            raise PSTRError(
+                "Say how the rows form a panel: give both entity= and time= (column names), or an (entity, time) "
+                "MultiIndex, or, as in R, iT for rows sorted by individual and then time."
+            )
+        keying = cls(entity=find(frame, entity, "entity"), time=find(frame, time, "time"))
+        if keying.entity == keying.time:
+            raise PSTRError(f"entity and time are both '{keying.time}'. They must be different columns.")
+        return keying
+
+    def labels(self, frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+        """Each row's individual and period, as the user wrote them."""
+        if self.length is not None:
+            if len(frame) % self.length:
+                raise PSTRError(
+                    f"iT={self.length} does not divide the {len(frame)} rows. iT is the number of periods of a "
+                    "balanced panel; for an unbalanced one give entity= and time= instead."
+                )
+            entity, time = np.divmod(np.arange(len(frame)), self.length)
+            return pd.Series(entity + 1, name="entity"), pd.Series(time + 1, name="time")
+        if self.entity is not None:
+            return frame[find(frame, self.entity, "entity")], frame[find(frame, self.time, "time")]
+        if frame.index.nlevels != 2:
+            raise PSTRError("These data need an (entity, time) MultiIndex, as the model's data have.")
+        first, second = (pd.Series(frame.index.get_level_values(level)) for level in (0, 1))
+        return first.rename(str(first.name or "entity")), second.rename(str(second.name or "time"))
+
+    def keys(self, frame: pd.DataFrame) -> "Keys":
+        entities, times = self.labels(frame)
+        entity, names = _numbered(entities)
+        period = times.to_numpy() - 1 if self.length else calendar_positions(times, str(times.name))
+        known = np.flatnonzero((entity >= 0) & (period >= 0))
+        code = entity[known] * (int(period.max()) + 1) + period[known]
+        order = np.argsort(code, kind="stable")
+        if (repeated := np.flatnonzero(np.diff(code[order]) == 0)).size:
+            first, second = known[order[repeated[0] : repeated[0] + 2]]
+            raise PSTRError(
+                f"({entities.name}, {times.name}) = ({entities.iloc[first]}, {times.iloc[first]}) occurs twice, in "
+                f"{describe_row(frame.index, first)} and {describe_row(frame.index, second)}. Each individual can "
+                f"have one row a period: drop or merge the duplicates ({len(repeated)} in all)."
+            )
+        return Keys(entity, period, known[order], names.rename(entities.name), times)
+
+
+@dataclass(frozen=True, eq=False)
+class Keys:
+    """`entity` and `period` have a number for each row of the frame, −1 if missing. `order` sorts the known rows."""
+
+    entity: Ints
+    period: Ints
+    order: Ints
+    entities: pd.Index
+    times: pd.Series
+
+
+def _numbered(labels: pd.Series) -> tuple[Ints, pd.Index]:
+    """Individuals in sorted order, so that the order of the rows changes no bootstrap draw."""
+    codes, names = pd.factorize(labels)
+    names = pd.Index(np.asarray(names)) if isinstance(names, pd.CategoricalIndex) else names
+    try:
+        order = names.argsort()
+    except TypeError:
+        order = names.astype(str).argsort()
+    return np.append(np.argsort(order), -1)[codes].astype(np.int64), names[order]

@@ -1,0 +1,87 @@
+"""With `iT`, the order of the rows is taken on trust. Other columns of the frame often show that it is wrong."""
+
+import re
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from pypstr.core.arrays import Ints
+
+_TIME = re.compile(r"(year|yr|time|date|period|quarter|qtr|month|week|wave|t|ann[eé]e|a[nñ]o|jahr)s?", re.IGNORECASE)
+_ENTITY = re.compile(r"(.*[_. ])?(id|unit|entity|individual|firm|company|country|iso\d?|cusip|gvkey)", re.IGNORECASE)
+_MOST_COLUMNS = 8
+
+
+def layout_warnings(frame: pd.DataFrame, length: int, regressors: set[str]) -> list[str]:
+    codes = _label_columns(frame, regressors)
+    times = [name for name, (_, values) in codes.items() if _is_time(name, values)]
+    evidence = _against_time(codes, times, length) or _against_entity(codes, times, length)
+    if not evidence:
+        return []
+    return [
+        f"iT={length} takes each {length} consecutive rows as one individual, in time order, but {evidence}. iT is the "
+        "number of periods, not of individuals, and rows must be sorted by individual and then time. Giving entity= "
+        "and time= instead of iT avoids this."
+    ]
+
+
+Codes = dict[str, tuple[Ints, pd.Index]]
+
+
+def _label_columns(frame: pd.DataFrame, regressors: set[str]) -> Codes:
+    """Columns that could identify rows, as sorted codes. Those with a telling name come first."""
+    names = [name for name in frame.columns[~frame.columns.duplicated(keep=False)] if name not in regressors]
+    names.sort(key=lambda name: not (_TIME.fullmatch(name) or _ENTITY.fullmatch(name)))
+    found: Codes = {}
+    for name in names:
+        column = frame[name]
+        if column.dtype.kind == "f" and (np.round(head := column.to_numpy()[:50].astype(float)) != head).any():
+            continue
+        try:
+            codes, values = pd.factorize(column, sort=True)
+        except TypeError:
+            continue
+        if len(values) > 1 and codes.min() >= 0:
+            found[name] = codes, values
+        if len(found) == _MOST_COLUMNS:
+            break
+    return found
+
+
+def _is_time(name: str, values: pd.Index) -> bool:
+    if _ENTITY.fullmatch(name):
+        return False
+    years = values.dtype.kind in "iuf" and values[0] >= 1700 and values[-1] <= 2100 and len(values) > 2
+    return bool(_TIME.fullmatch(name) or years or values.dtype.kind == "M")
+
+
+def _against_time(codes: Codes, times: list[str], length: int) -> str:
+    if not times:
+        return ""
+    blocks = [codes[name][0].reshape(-1, length) for name in times]
+    if len(times) == 1 and codes[times[0]][1].dtype.kind in "iufM":
+        fine = (np.diff(blocks[0]) > 0).all()
+    else:  # text has no order to rely on, and a year and a month column make one period together
+        periods = np.unique(np.column_stack([block.ravel() for block in blocks]), axis=0, return_inverse=True)[1]
+        fine = (np.diff(np.sort(periods.reshape(-1, length))) > 0).all()
+    if fine:
+        return ""
+    return f"column '{times[0]}', which has {len(codes[times[0]][1])} values, does not rise within those blocks"
+
+
+def _against_entity(codes: Codes, times: list[str], length: int) -> str:
+    def constant_in_blocks(name: str) -> bool:
+        return not np.diff(codes[name][0].reshape(-1, length)).any()
+
+    others = [name for name in codes if name not in times]
+    if any(constant_in_blocks(name) and len(codes[name][1]) * length == len(codes[name][0]) for name in others):
+        return ""
+    for name in others:
+        if _ENTITY.fullmatch(name) and len(codes[name][1]) < len(codes[name][0]) and not constant_in_blocks(name):
+            return f"column '{name}', which has {len(codes[name][1])} values, changes within those blocks"
+    for first, second in combinations(others, 2):
+        (a, a_values), (b, b_values) = codes[first], codes[second]
+        if len(a_values) * len(b_values) <= 1.5 * len(a) and len(np.unique(a * len(b_values) + b)) == len(a):
+            return f"columns '{first}' and '{second}' show a panel of {len(a_values)} by {len(b_values)}"
+    return ""

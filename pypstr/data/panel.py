@@ -1,0 +1,170 @@
+"""One validated panel from the user's frame."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypstr.arguments import within_size
+from pypstr.core.arrays import Floats, Ints, Mask
+from pypstr.core.layout import Layout
+from pypstr.data import identification
+from pypstr.data.columns import find_all, numeric
+from pypstr.data.keys import Keying, Keys
+from pypstr.data.layout_hints import layout_warnings
+from pypstr.errors import PSTRError
+
+
+@dataclass(frozen=True)
+class Variables:
+    dep: str
+    indep: tuple[str, ...]
+    indep_k: tuple[str, ...]
+    tvars: tuple[str, ...]
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, dep: Any, indep: Any, indep_k: Any, tvars: Any) -> "Variables":
+        deps, linear = find_all(frame, dep, "dep"), find_all(frame, indep, "indep")
+        if len(deps) > 1:
+            raise PSTRError(f"dep takes one column, not {len(deps)}. Make a model for each dependent variable.")
+        switching = linear if indep_k is None else find_all(frame, indep_k, "indep_k")
+        for argument, names in (("indep", linear), ("indep_k", switching)):
+            if deps[0] in names:
+                raise PSTRError(f"The dependent variable '{deps[0]}' is also in {argument}. Remove it, or use its lag.")
+        return cls(deps[0], linear, switching, find_all(frame, tvars, "tvars"))
+
+    @property
+    def used(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((self.dep, *self.indep, *self.indep_k, *self.tvars)))
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """What was left out and why. `missing` counts the empty cells of each column that has any."""
+
+    rows: int
+    individuals: int
+    missing: dict[str, int]
+    single_rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """The rows kept, sorted by individual and then time. `x`, `k` and `q` have a row per variable, untransformed."""
+
+    layout: Layout
+    y: Floats
+    x: Floats
+    k: Floats
+    q: Floats
+    dep: str
+    indep: tuple[str, ...]
+    indep_k: tuple[str, ...]
+    tvars: tuple[str, ...]
+    entities: pd.Index  # the label of each individual
+    periods: pd.Index  # the label of each period that has rows: layout.slot points into it
+    frame: pd.DataFrame  # the user's data, whole
+    rows: Ints  # the place in `frame` of each row kept
+    keying: Keying
+    dropped: Dropped
+    notes: tuple[str, ...]
+
+    def index(self) -> pd.MultiIndex:
+        """(entity, time) of each row kept."""
+        names = [self.entities.name, self.periods.name]
+        return pd.MultiIndex([self.entities, self.periods], [self.layout.entity, self.layout.slot], names=names)
+
+    def column(self, name: str) -> Floats:
+        """A variable of the model, by name."""
+        for names, values in ((self.tvars, self.q), (self.indep, self.x), (self.indep_k, self.k)):
+            if name in names:
+                return values[names.index(name)]
+        return {self.dep: self.y}[name]
+
+
+def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effects: bool, balanced: bool) -> Panel:
+    """With `balanced`, as in R, a missing value drops its whole individual; otherwise just its row."""
+    within_size(len(frame), len(names.indep) + len(names.indep_k))
+    values = {name: numeric(frame[name], name) for name in names.used}
+    keys = keying.keys(frame)
+    if balanced:
+        _require_balance(keys)
+    gaps = {name: np.isnan(column) for name, column in values.items()}
+    gaps |= {f"{keys.entities.name} (entity)": keys.entity < 0, f"{keys.times.name} (time)": keys.period < 0}
+    rows, dropped = _rows_kept(keys, gaps, balanced)
+
+    kept, entity = np.unique(keys.entity[rows], return_inverse=True)
+    _, first, slot = np.unique(keys.period[rows], return_index=True, return_inverse=True)
+    layout = Layout(entity, slot if balanced else keys.period[rows] - keys.period[rows].min(), time_effects)
+    y, x, k, q = (
+        np.array([values[name][rows] for name in group])
+        for group in ((names.dep,), names.indep, names.indep_k, names.tvars)
+    )
+    identification.check_size(layout, len(x))
+    identification.check_regressors(layout, y[0], x, names.dep, names.indep)
+    identification.check_switching(k, names.indep_k)
+    for name, variable in zip(names.tvars, q, strict=True):
+        identification.check_transition_variable(variable, name)
+
+    notes = _drop_warnings(dropped, len(frame), balanced)
+    if keying.length:
+        notes += layout_warnings(frame, keying.length, {names.dep, *names.indep, *names.indep_k})
+    if names.dep in names.tvars:
+        notes.append(f"The dependent variable '{names.dep}' is in tvars. q must be exogenous: use its lag instead.")
+    periods = pd.Index(keys.times.iloc[rows[first]])
+    labels = (names.dep, names.indep, names.indep_k, names.tvars, keys.entities[kept], periods)
+    return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes))
+
+
+def _require_balance(keys: Keys) -> None:
+    periods = len(np.unique(keys.period[keys.order]))
+    if not len(keys.order) == len(keys.entity) == len(keys.entities) * periods:
+        raise PSTRError(
+            f"The panel is unbalanced: {len(keys.entities)} individuals and {periods} periods, but {len(keys.order)} "
+            'rows that name both. R\'s PSTR needs a row for each pair. Use compat="corrected".'
+        )
+
+
+def _rows_kept(keys: Keys, gaps: dict[str, Mask], balanced: bool) -> tuple[Ints, Dropped]:
+    missing = {name: int(gap.sum()) for name, gap in gaps.items() if gap.any()}
+    incomplete = np.logical_or.reduce(list(gaps.values()))
+    if balanced:
+        incomplete = np.isin(keys.entity, keys.entity[incomplete])
+    rows = keys.order[~incomplete[keys.order]]
+    counts = np.bincount(keys.entity[rows], minlength=len(keys.entities))
+    rows = rows[counts[keys.entity[rows]] > 1]
+    if not len(rows):
+        if not missing:
+            raise PSTRError(
+                "Every individual has one row, which its fixed effect absorbs. Check iT, or entity and time."
+            )
+        fix = 'Leave out the column with the most, or use compat="corrected", which drops only the rows.'
+        fix = fix if balanced else "Leave out the column with the most."
+        raise PSTRError(f"No individual is left after dropping missing values ({_by_column(missing)}). {fix}")
+    return rows, Dropped(len(incomplete) - len(rows), int((counts < 2).sum()), missing, int((counts == 1).sum()))
+
+
+def _by_column(missing: dict[str, int]) -> str:
+    return ", ".join(f"{count} in '{name}'" for name, count in missing.items())
+
+
+def _drop_warnings(dropped: Dropped, total: int, balanced: bool) -> list[str]:
+    def individuals(count: int) -> str:
+        return f"{count} individual{'s' * (count != 1)}"
+
+    where, notes = _by_column(dropped.missing), []
+    if balanced and dropped.rows:
+        return [
+            f"Dropped {individuals(dropped.individuals)} ({dropped.rows} of {total} rows) for missing values: {where}. "
+            'As in R, one missing value drops the whole individual; compat="corrected" would keep its other rows.'
+        ]
+    if dropped.missing:
+        emptied = dropped.individuals - dropped.single_rows
+        lost = f" That leaves {individuals(emptied)} with no row." if emptied else ""
+        notes.append(f"Dropped {dropped.rows - dropped.single_rows} of {total} rows for missing values: {where}.{lost}")
+    if dropped.single_rows:
+        notes.append(
+            f"Dropped {individuals(dropped.single_rows)} with only one usable row, which a fixed effect absorbs."
+        )
+    return notes

@@ -1,0 +1,39 @@
+"""R's function spellings: `LinTest(use)` for `use.LinTest()`."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from pypstr._version import __version__
+from pypstr.model import PSTR, results_of
+
+NewPSTR = PSTR
+
+
+def as_function(method: Callable[..., Any], changes_model: bool) -> Callable[..., Any]:
+    """The method as a function of `use`. Under R1, as in PSTR 1.3.0, a step then works on a copy."""
+
+    @wraps(method)
+    def function(use: PSTR, *args: Any, **kwargs: Any) -> Any:
+        copies = results_of(use).conventions.functions_copy and changes_model
+        return getattr(use.clone() if copies else use, method.__name__)(*args, **kwargs)
+
+    signature = inspect.signature(method)
+    first, *rest = signature.parameters.values()
+    function.__signature__ = signature.replace(parameters=[first.replace(name="use"), *rest])  # type: ignore[attr-defined]
+    function.__module__, function.__qualname__ = __name__, method.__name__
+    return function
+
+
+LinTest = as_function(PSTR.LinTest, True)
+WCB_LinTest = as_function(PSTR.WCB_LinTest, True)
+EstPSTR = as_function(PSTR.EstPSTR, True)
+EvalTest = as_function(PSTR.EvalTest, True)
+WCB_TVTest = as_function(PSTR.WCB_TVTest, True)
+WCB_HETest = as_function(PSTR.WCB_HETest, True)
+
+
+def version() -> str:
+    """The version of pypstr."""
+    return __version__

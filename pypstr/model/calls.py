@@ -1,0 +1,31 @@
+"""The lines of Python that repeat an analysis, recorded as it runs."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pypstr.rcompat.stream import Seed
+
+
+def written(function: Callable[..., Any], given: dict[str, Any]) -> str:
+    """The arguments of a call that differ from their defaults."""
+    defaults = inspect.signature(function).parameters
+    texts = {name: _literal(name, value) for name, value in given.items()}
+    return ", ".join(f"{name}={text}" for name, text in texts.items() if text != _literal(name, defaults[name].default))
+
+
+def step_lines(method: Callable[..., Any], given: dict[str, Any], seed: Seed | None) -> tuple[str, ...]:
+    if seed is not None and not seed.shared:
+        given = {**given, "seed": seed.value}
+    before = (f"pypstr.set_seed({seed.value})",) if seed is not None and seed.shared and not seed.skipped else ()
+    return (*before, f"m.{method.__name__}({written(method, given)})")
+
+
+def _literal(name: str, value: Any) -> str:
+    if isinstance(value, str | range) or not hasattr(value, "__len__"):
+        return repr(value.item() if isinstance(value, np.generic) else value)
+    if name == "vq":
+        return "vq"
+    return f"[{', '.join(_literal(name, item) for item in value)}]"

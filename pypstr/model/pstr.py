@@ -1,0 +1,241 @@
+"""The model, and the steps of the modelling cycle."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Self
+
+import pandas as pd
+
+from pypstr import arguments
+from pypstr.data import formula as formulas
+from pypstr.data.columns import as_frame
+from pypstr.data.keys import Keying
+from pypstr.data.panel import Variables, build_panel
+from pypstr.errors import warn
+from pypstr.model.calls import step_lines, written
+from pypstr.model.display import Display
+from pypstr.model.post_estimation import PostEstimation
+from pypstr.model.r_fields import RFields
+from pypstr.parallel import one_blas_thread
+from pypstr.rcompat.conventions import conventions_for
+from pypstr.rcompat.stream import Seed
+from pypstr.results import SECTIONS, Results
+from pypstr.steps import estimation, evaluation, selection, specification
+from pypstr.steps.request import Form
+from pypstr.steps.testing import Resampling, resampling
+
+
+class PSTR(RFields, PostEstimation, Display):
+    """A panel smooth transition regression: y = μ_i + λ_t + β₀'x + β₁'k·g(q; γ, c) + u.
+
+    Columns go by name, or by position counting from 1. `indep` is x, `indep_k` is k (by default x), `tvars` are the
+    candidates for q, and `im` is the highest order that the tests use. Rows are identified by `entity` and `time`, by
+    an (entity, time) MultiIndex, or as in R by their order and `iT`. `compat` is "corrected", "R2" or "R1"; the default
+    is "R2" with `iT` and "corrected" without.
+
+    Each step changes the model and returns it. A step that fails leaves the model as it was.
+    """
+
+    def __init__(
+        self,
+        data: Any,
+        dep: Any,
+        indep: Any,
+        indep_k: Any = None,
+        tvars: Any = None,
+        im: int = 1,
+        iT: int | None = None,
+        *,
+        entity: Any = None,
+        time: Any = None,
+        time_effects: bool = False,
+        compat: str | None = None,
+    ) -> None:
+        frame = as_frame(data)
+        names, keying = Variables.of(frame, dep, indep, indep_k, tvars), Keying.of(frame, iT, entity, time)
+        given = {"dep": names.dep, "indep": names.indep, "indep_k": None if indep_k is None else names.indep_k}
+        given |= {"tvars": names.tvars}  # type: ignore[dict-item]
+        options = self._start(frame, names, keying, im, time_effects, compat, None)
+        self._record((f"m = pypstr.PSTR(data, {written(PSTR.__init__, given | options)})",))
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Any,
+        tvars: Any = None,
+        im: int = 1,
+        iT: int | None = None,
+        *,
+        entity: Any = None,
+        time: Any = None,
+        time_effects: bool = False,
+        compat: str | None = None,
+    ) -> Self:
+        """A model from "y ~ x1 + x2 | x1": left of the bar is `indep`, and right of it `indep_k`.
+
+        `lag(x, k=1)` and `diff(x)`, here or in `tvars`, keep to each individual and respect gaps in time.
+        """
+        frame, columns = as_frame(data), []
+        terms = formulas.Terms(Keying.of(frame, iT, entity, time))
+        for group in (*formulas.parse(formula), formulas.expressions(tvars)):
+            frame, made = (frame, None) if group is None else terms.evaluate(frame, group)  # type: ignore[assignment]
+            columns.append(made)
+        model = cls.__new__(cls)
+        options = model._start(frame, Variables.of(frame, *columns), terms.keying, im, time_effects, compat, terms)
+        rest = written(cls.from_formula, {"tvars": tvars} | options)
+        model._record((f"m = pypstr.PSTR.from_formula({formula!r}, data, {rest})",))
+        return model
+
+    def _start(
+        self,
+        frame: pd.DataFrame,
+        names: Variables,
+        keying: Keying,
+        im: int,
+        time_effects: bool,
+        compat: str | None,
+        terms: formulas.Terms | None,
+    ) -> dict[str, Any]:
+        """Build the panel. Returns the options as a call that repeats this one should give them."""
+        conventions, order = conventions_for(compat, keying.length is not None), arguments.order(im)
+        if time_effects:
+            conventions.require_beyond_r("time_effects=True absorbs a dummy for each period")
+        with one_blas_thread():
+            panel = build_panel(frame, names, keying, bool(time_effects), conventions.limited_to_r)
+        self._results = Results(panel, conventions, order, terms)
+        for note in panel.notes:
+            warn(note)
+        keys = {"iT": keying.length, "entity": keying.entity, "time": keying.time}
+        return {"im": order, **keys, "time_effects": bool(time_effects), "compat": conventions.name}
+
+    def _record(self, lines: tuple[str, ...]) -> None:
+        self._results = replace(self._results, calls=self._results.calls + lines)
+
+    def _run(
+        self, step: Callable[[Results], Results], method: Any, given: dict[str, Any], seed: Seed | None = None
+    ) -> Self:
+        """Take a step, issue its warnings, and only then keep its results."""
+        old = self._results
+        with one_blas_thread():
+            new = step(old)
+        seen = {id(part) for section in SECTIONS for part in old.parts(section)}
+        fresh = (part for section in SECTIONS for part in new.parts(section) if id(part) not in seen)
+        for note in dict.fromkeys(note for part in fresh for note in part.notes):
+            warn(note)
+        self._results = new
+        self._record(step_lines(method, given, seed))
+        return self
+
+    def _resample(
+        self, step: Callable[[Results, Resampling], Results], method: Any, given: dict[str, Any], *options: Any
+    ) -> Self:
+        with resampling(given["iB"], *options) as draws:
+            return self._run(lambda results: step(results, draws), method, given, draws.seed)
+
+    def clone(self, deep: bool = False) -> Self:
+        """An independent copy. Results are never changed in place, so R's `deep` makes no difference."""
+        return copy.copy(self)
+
+    def LinTest(self) -> Self:
+        """Test homogeneity against each candidate, for orders 1 to `im`. Sets `test` and `sqtest`."""
+        return self._run(lambda results: specification.homogeneity_tests(results, results.order), PSTR.LinTest, {})
+
+    def WCB_LinTest(
+        self, iB: int = 100, parallel: bool = False, cpus: int = 2, *, seed: int | None = None, client: Any = None
+    ) -> Self:
+        """The same tests by the wild and the wild cluster bootstrap. Sets `wcb_test` and `wcb_sqtest`.
+
+        `seed=k` gives R's draws after `set.seed(k)`, however the work is shared: among `cpus` threads if `parallel`,
+        or on a dask `client`.
+        """
+        step = specification.bootstrap_homogeneity
+        return self._resample(step, PSTR.WCB_LinTest, {"iB": iB}, seed, parallel, cpus, client)
+
+    def EstPSTR(
+        self,
+        im: Any = 1,
+        iq: Any = None,
+        par: Any = None,
+        useDelta: bool = False,
+        vLower: Any = 2,
+        vUpper: Any = 2,
+        method: str | None = None,
+        *,
+        time_varying: int | None = None,
+        trim: float = 0.0,
+    ) -> Self:
+        """Fit the model with transition variable `iq` and order `im`; with no `iq`, the linear model.
+
+        Lists for `iq` and `im` give the additive model, and `time_varying=h` the TV-PSTR model. `par` is a start,
+        (γ, c) or with `useDelta` (log γ, c). `method` is "global", or one of R's "L-BFGS-B", "BFGS", "CG" and
+        "Nelder-Mead". `vLower` and `vUpper` are L-BFGS-B's distances from the start. `trim` keeps c out of that share
+        of q's values in each tail.
+        """
+
+        def step(results: Results) -> Results:
+            form = Form.of(results, iq, im, time_varying)
+            return estimation.fit_requested(results, form, par, useDelta, vLower, vUpper, method, trim)
+
+        given = {"im": im, "iq": iq, "par": par, "useDelta": useDelta, "vLower": vLower, "vUpper": vUpper}
+        return self._run(step, PSTR.EstPSTR, given | {"method": method, "time_varying": time_varying, "trim": trim})
+
+    def EvalTest(self, type: Any = evaluation.KINDS, vq: Any = None) -> Self:
+        """Test the fit for parameter constancy (`tv`) and for heterogeneity remaining in `vq` (`ht`).
+
+        `vq` is a column name or values; by default the fitted q.
+        """
+        kinds = arguments.choices(type, "type", evaluation.KINDS)
+        return self._run(lambda old: evaluation.evaluate(old, kinds, vq), PSTR.EvalTest, {"type": kinds, "vq": vq})
+
+    def WCB_TVTest(
+        self, iB: int = 100, parallel: bool = False, cpus: int = 4, *, seed: int | None = None, client: Any = None
+    ) -> Self:
+        """Bootstrap the test of parameter constancy. Sets `wcb_tv`."""
+        step = evaluation.bootstrap_constancy
+        return self._resample(step, PSTR.WCB_TVTest, {"iB": iB}, seed, parallel, cpus, client)
+
+    def WCB_HETest(
+        self,
+        vq: Any = None,
+        iB: int = 100,
+        parallel: bool = False,
+        cpus: int = 4,
+        *,
+        seed: int | None = None,
+        client: Any = None,
+    ) -> Self:
+        """Bootstrap the test of no remaining heterogeneity in `vq`. Sets `wcb_ht`."""
+
+        def step(results: Results, draws: Resampling) -> Results:
+            return evaluation.bootstrap_heterogeneity(results, vq, draws)
+
+        return self._resample(step, PSTR.WCB_HETest, {"vq": vq, "iB": iB}, seed, parallel, cpus, client)
+
+    def select(
+        self,
+        alpha: float = 0.05,
+        tau: float = 0.5,
+        max_transitions: int = 3,
+        iB: int = 999,
+        seed: int | None = None,
+        *,
+        trim: float = 0.0,
+        parallel: bool = False,
+        cpus: int = 2,
+        client: Any = None,
+    ) -> Self:
+        """The whole modelling cycle: choose q and m, fit, and add transitions while heterogeneity remains.
+
+        A model with r transitions is tested at level alpha·tau^r. The chosen model, which may be linear, is left
+        fitted and evaluated, and `selection` has a row for each decision.
+        """
+        rule = selection.Rule.of(alpha, tau, max_transitions, trim)
+        given = {"alpha": alpha, "tau": tau, "max_transitions": max_transitions, "iB": iB, "trim": trim}
+        return self._resample(rule.select, PSTR.select, given, seed, parallel, cpus, client)
+
+    @property
+    def selection(self) -> pd.DataFrame | None:
+        """The decisions of `select`, a row for each round of tests."""
+        return selection.as_table(self._results.selection) if self._results.selection else None

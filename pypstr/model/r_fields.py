@@ -1,0 +1,209 @@
+"""Results under R's names. As with R's NULL, what has not been computed is None. Each access gives a fresh copy.
+
+Values for each row are in the model's order: by individual, then by time.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pypstr.arguments import is_whole, quoted
+from pypstr.core.arrays import Floats
+from pypstr.core.lm import LMTest
+from pypstr.model.base import HasResults
+from pypstr.post.coefficients import regime_coefficients
+from pypstr.post.prediction import effects
+from pypstr.results import Bootstrap, Fit, Tests, Transition
+
+T = TypeVar("T")
+
+
+class ByCandidate(Mapping[Any, T], Generic[T]):
+    """Keyed by a candidate's name, or by its position in `tvars` counting from 1."""
+
+    def __init__(self, entries: dict[str, T]) -> None:
+        self._entries = entries
+
+    def __getitem__(self, key: Any) -> T:
+        if is_whole(key) and 1 <= key <= len(self):
+            return list(self._entries.values())[int(key) - 1]
+        if key not in self._entries:
+            raise KeyError(f"{key!r} is not among the candidates {quoted(self)}; positions count from 1.")
+        return self._entries[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
+
+
+def _orders(tests: Tests) -> dict[int, LMTest]:
+    return dict(tests.by_order)
+
+
+def _frame(bootstrap: Bootstrap) -> pd.DataFrame:
+    return pd.DataFrame(bootstrap.rows, pd.RangeIndex(1, len(bootstrap.rows) + 1, name="m"), ["LM", "WB_PV", "WCB_PV"])
+
+
+def _by_candidate(parts: tuple[Any, ...], show: Callable[[Any], T]) -> ByCandidate[T] | None:
+    return ByCandidate({part.variable: show(part) for part in parts}) if parts else None
+
+
+def labelled(fit: Fit, values: Floats) -> pd.Series:
+    return pd.Series(values, list(fit.labels[: len(values)]), copy=True)
+
+
+class RFields(HasResults):
+    def _of_fit(self, read: Callable[[Fit], T]) -> T | None:
+        return self._results.fit and read(self._results.fit)  # type: ignore[return-value]
+
+    def _of_transition(self, read: Callable[[Fit, Transition], T]) -> T | None:
+        return self._of_fit(lambda fit: read(fit, fit.transitions[0]) if fit.transitions else None)
+
+    def _upper_regime(self, column: str) -> pd.Series | None:
+        def read(fit: Fit, _: Transition) -> pd.Series:
+            both = [name for name in self._results.panel.indep if name in fit.block_names[0]]
+            return regime_coefficients(self._results, (0,)).loc[both, column].rename(None)
+
+        return self._of_transition(read)
+
+    @property
+    def compat(self) -> str:
+        """The conventions in use: "corrected", "R2" or "R1"."""
+        return self._results.conventions.name
+
+    @property
+    def iN(self) -> int:
+        """The number of individuals kept."""
+        return self._results.panel.layout.individuals
+
+    @property
+    def iT(self) -> int:
+        """The number of periods that have rows."""
+        return self._results.panel.layout.periods
+
+    @property
+    def vY(self) -> Floats:
+        """The dependent variable."""
+        return self._results.panel.y.copy()
+
+    @property
+    def mQ(self) -> Floats:
+        """The candidate transition variables, a column each."""
+        return self._results.panel.q.T.copy()
+
+    @property
+    def test(self) -> ByCandidate[dict[int, LMTest]] | None:
+        """`test[q][m]`: homogeneity against all terms up to order m."""
+        return _by_candidate(self._results.homogeneity, _orders)
+
+    @property
+    def sqtest(self) -> ByCandidate[dict[int, LMTest]] | None:
+        """`sqtest[q][m]`: the terms of order m, given those below it."""
+        return _by_candidate(self._results.sequence, _orders)
+
+    @property
+    def wcb_test(self) -> ByCandidate[pd.DataFrame] | None:
+        """`wcb_test[q]`: LM, WB_PV and WCB_PV for each m."""
+        return _by_candidate(self._results.homogeneity_bootstrap, _frame)
+
+    @property
+    def wcb_sqtest(self) -> ByCandidate[pd.DataFrame] | None:
+        """`wcb_sqtest[q]`: the same for the sequence of tests."""
+        return _by_candidate(self._results.sequence_bootstrap, _frame)
+
+    @property
+    def tv(self) -> dict[int, LMTest] | None:
+        """`tv[m]`: parameter constancy."""
+        return _orders(self._results.constancy) if self._results.constancy else None
+
+    @property
+    def ht(self) -> dict[int, LMTest] | None:
+        """`ht[m]`: no remaining heterogeneity."""
+        return _orders(self._results.heterogeneity) if self._results.heterogeneity else None
+
+    @property
+    def wcb_tv(self) -> pd.DataFrame | None:
+        """LM, WB_PV and WCB_PV of parameter constancy for each m."""
+        return _frame(self._results.constancy_bootstrap) if self._results.constancy_bootstrap else None
+
+    @property
+    def wcb_ht(self) -> pd.DataFrame | None:
+        """LM, WB_PV and WCB_PV of no remaining heterogeneity for each m."""
+        return _frame(self._results.heterogeneity_bootstrap) if self._results.heterogeneity_bootstrap else None
+
+    @property
+    def beta(self) -> pd.Series | None:
+        """The slopes: β₀, then those of each transition."""
+        return self._of_fit(lambda fit: labelled(fit, fit.arrays.estimate.beta))
+
+    @property
+    def est(self) -> pd.Series | None:
+        """The slopes, then γ and c."""
+        return self._of_fit(lambda fit: labelled(fit, fit.values))
+
+    @property
+    def se(self) -> pd.Series | None:
+        """Standard errors of `est`, clustered by individual."""
+        return self._of_fit(lambda fit: labelled(fit, fit.errors))
+
+    @property
+    def cov(self) -> pd.DataFrame | None:
+        """The covariance of `est`."""
+        return self._of_fit(lambda fit: pd.DataFrame(fit.cov, list(fit.labels), list(fit.labels), copy=True))
+
+    @property
+    def mbeta(self) -> pd.Series | None:
+        """β₀ + β₁ of the regressors that are in both parts."""
+        return self._upper_regime("estimate")
+
+    @property
+    def mse(self) -> pd.Series | None:
+        """Standard errors of `mbeta`."""
+        return self._upper_regime("se")
+
+    @property
+    def gamma(self) -> float | None:
+        """The slope of the (first) transition."""
+        return self._of_transition(lambda _, first: first.gamma)
+
+    @property
+    def delta(self) -> float | None:
+        """log(gamma)."""
+        return self._of_transition(lambda fit, _: float(fit.arrays.estimate.theta[0]))
+
+    @property
+    def c(self) -> Floats | None:
+        """The locations of the (first) transition, in rising order."""
+        return self._of_transition(lambda _, first: first.c.copy())
+
+    @property
+    def vg(self) -> Floats | None:
+        """The (first) transition function on each row."""
+        return self._of_transition(lambda fit, _: fit.weights()[0])
+
+    @property
+    def convergence(self) -> int | None:
+        """0 if the search met its criterion, and otherwise the code of R's `optim`."""
+        return self._of_fit(lambda fit: fit.search.convergence if fit.search else None)
+
+    @property
+    def s2(self) -> float | None:
+        """u'u/n."""
+        return self._of_fit(lambda fit: fit.ssr / len(fit.residuals))
+
+    @property
+    def vU(self) -> Floats | None:
+        """The residuals."""
+        return self._of_fit(lambda fit: np.array(fit.residuals))
+
+    @property
+    def vM(self) -> Floats | None:
+        """The fixed effect of each individual."""
+        return self._of_fit(lambda fit: effects(fit)[0])

@@ -1,0 +1,116 @@
+"""Sharing blocks of work among threads or a dask cluster, with a progress bar for people who are watching.
+
+Blocks are cut, and their signs drawn, before any worker sees them, so the number of workers changes no digit.
+Threads need no main guard and no start-up time; numpy releases the interpreter's lock while it computes.
+"""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from pypstr.arguments import whole
+from pypstr.core.arrays import Floats, Signs
+from pypstr.core.bootstrap import Mapper
+from pypstr.errors import PSTRError
+
+# A task on a cluster has a cost of its own, so each takes several blocks.
+_BLOCKS_PER_TASK = 8
+
+Work = Callable[[Signs], Floats]
+
+
+@cache
+def _controller() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """The products here are too thin to gain from more, and their rounding should not depend on the machine's cores."""
+    return _controller().limit(limits=1, user_api="blas")
+
+
+@contextmanager
+def progress(label: str, total: int, unit: str = "draws") -> Iterator[Callable[[int], object]]:
+    """A function to call with each amount done. A bar appears after a second, on a terminal or in a notebook only."""
+    if not ("ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())):
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=label, total=total, unit=f" {unit}", delay=1, leave=False) as bar:
+        yield bar.update
+
+
+@dataclass(frozen=True)
+class Workers:
+    threads: int = 1
+    client: Any = None
+
+    @classmethod
+    def of(cls, parallel: bool, cpus: Any, client: Any) -> "Workers":
+        cpus = whole(cpus, "cpus", "the number of workers")
+        if client is not None and not hasattr(client, "scheduler_info"):
+            raise PSTRError(f"client must be a dask.distributed Client, not {type(client).__name__}.")
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return cls(min(cpus, available) if parallel else 1, client)
+
+    @contextmanager
+    def mapper(self, label: str, total: int) -> Iterator[Mapper]:
+        """A mapper for `total` draws in all. On leaving, however early, no thread is left."""
+        with ExitStack() as stack:
+            advance = stack.enter_context(progress(label, total))
+            pool = ThreadPoolExecutor(self.threads, "pypstr")
+            stack.callback(pool.shutdown, cancel_futures=True)
+
+            def run(work: Work, blocks: Iterable[Signs]) -> Iterator[Floats]:
+                results: Iterable[Floats] = map(work, blocks)
+                if self.client is not None:
+                    results = _on_cluster(self.client, work, blocks)
+                elif self.threads > 1:
+                    results = _in_order((pool.submit(work, block) for block in blocks), 2 * self.threads)
+                for result in results:
+                    advance(len(result))
+                    yield result
+
+            yield run
+
+
+def _in_order(futures: Iterator[Any], window: int) -> Iterator[Any]:
+    """Results in order, with few tasks waiting at a time, so that memory does not grow with their number."""
+    waiting = deque(islice(futures, window))
+    while waiting:
+        result = waiting.popleft().result()
+        waiting.extend(islice(futures, 1))
+        yield result
+
+
+def _on_cluster(client: Any, work: Work, blocks: Iterable[Signs]) -> Iterator[Floats]:
+    # Sent as a task rather than scattered, so that the scheduler can make it again if a worker dies.
+    shared = client.submit(_Parcel(work).open, pure=False)
+    source = iter(blocks)
+    groups = iter(lambda: list(islice(source, _BLOCKS_PER_TASK)), [])
+    futures = (client.submit(_run_blocks, shared, group, pure=False) for group in groups)
+    for results in _in_order(futures, 2 * max(1, sum(client.nthreads().values()))):
+        yield from results
+
+
+@dataclass(frozen=True, eq=False)
+class _Parcel:
+    work: Work
+
+    def open(self) -> Work:
+        return self.work
+
+
+def _run_blocks(work: Work, blocks: list[Signs]) -> list[Floats]:
+    with one_blas_thread():
+        return [work(block) for block in blocks]

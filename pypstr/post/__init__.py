@@ -1,0 +1,1 @@
+"""What people do with a fit. Each function reads `Results` and changes nothing."""

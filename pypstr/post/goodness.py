@@ -1,0 +1,29 @@
+"""Measures of fit, as statsmodels gives them for a regression with a dummy for each fixed effect."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.core.arrays import squares
+from pypstr.results import Fit
+
+
+@dataclass(frozen=True)
+class Goodness:
+    ssr: float
+    rsquared_within: float
+    df_resid: int
+    llf: float
+    aic: float
+    bic: float
+    hqic: float
+
+
+def goodness(fit: Fit) -> Goodness:
+    """The within R² is the share explained of what the fixed effects, of time too, leave of y."""
+    layout = fit.arrays.layout
+    n, k = layout.rows, layout.absorbed + len(fit.values)
+    llf = float(-n / 2 * (np.log(2 * np.pi * max(fit.ssr, 1e-300) / n) + 1))
+    within = 1 - fit.ssr / float(squares(layout.within(fit.arrays.y)))
+    aic, bic, hqic = (float(-2 * llf + k * penalty) for penalty in (2, np.log(n), 2 * np.log(np.log(n))))
+    return Goodness(fit.ssr, within, n - k, llf, aic, bic, hqic)

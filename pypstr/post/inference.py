@@ -1,0 +1,159 @@
+"""P-values, confidence intervals and Wald tests of a fit's parameters."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pypstr import arguments
+from pypstr.core.arrays import Floats, ratio, squares
+from pypstr.core.basis import independent, orthonormalise, slopes
+from pypstr.core.bootstrap import LinearParameters, Statistic
+from pypstr.core.evaluation import RefitParameters
+from pypstr.errors import PSTRError, warn
+from pypstr.results import Fit
+from pypstr.steps.testing import Resampling
+
+
+def pvalues(values: Floats, errors: Floats) -> Floats:
+    """Two-sided, from the normal distribution."""
+    return np.where(errors > 0, 2 * special.ndtr(-np.abs(ratio(values, errors))), np.nan)
+
+
+def confidence_level(level: Any, alpha: Any) -> float:
+    """linearmodels takes 0.95 where statsmodels takes 0.05. Nobody wants a 5% interval, so either will do."""
+    if alpha is not None:
+        return 1 - arguments.share(alpha, "alpha", "one minus the confidence level")
+    level = arguments.share(level, "level", "the confidence level")
+    return max(level, 1 - level)
+
+
+def _intervals(fit: Fit, lower: Floats, upper: Floats) -> pd.DataFrame:
+    return pd.DataFrame({"lower": lower, "upper": upper}, index=list(fit.labels))
+
+
+def wald_intervals(fit: Fit, level: float) -> pd.DataFrame:
+    half = special.ndtri((1 + level) / 2) * fit.errors
+    return _intervals(fit, fit.values - half, fit.values + half)
+
+
+def bootstrap_intervals(fit: Fit, level: float, resampling: Resampling) -> pd.DataFrame:
+    """Percentiles of the estimates from wild cluster draws, each refitted from the sample's estimate."""
+    arrays, cluster = fit.arrays, fit.arrays.layout.individuals > 1
+    if not cluster:
+        warn("A single time series has no clusters, so the intervals come from the wild bootstrap.")
+    if resampling.draws * (1 - level) < 2 - 1e-9:
+        raise PSTRError(f"iB={resampling.draws} draws are too few for a {level:.0%} interval. 999 is usual.")
+    problem, x = arrays.problem(), arrays.layout.variation(arrays.x)
+    linear_beta = arrays.estimate.beta[: len(x)]
+    statistic: Statistic
+    if arrays.box is None:
+        statistic = LinearParameters.of(arrays.layout, fit.residuals, x, linear_beta, cluster)
+    else:
+        statistic = RefitParameters(problem.at(arrays.estimate.theta), arrays.box, cluster, x, linear_beta)
+    with resampling.running("conf_int", 1) as run:
+        ends = np.quantile(run.draw(statistic), [(1 - level) / 2, (1 + level) / 2], axis=0)
+    deltas = [len(arrays.estimate.beta) + part.start for part in arrays.switching.theta_slices]
+    ends[:, deltas] = np.exp(ends[:, deltas])
+    table = _intervals(fit, *ends)
+    table.attrs["seed"] = str(resampling.seed)
+    return table
+
+
+@dataclass(frozen=True)
+class WaldTest:
+    """A χ² test of linear restrictions. `stat` and `pval` are linearmodels' names for the same numbers."""
+
+    statistic: float
+    df: int
+    pvalue: float
+
+    @property
+    def stat(self) -> float:
+        return self.statistic
+
+    @property
+    def pval(self) -> float:
+        return self.pvalue
+
+    def __str__(self) -> str:
+        return f"Wald test: chi2({self.df}) = {self.statistic:.4g}, p-value {self.pvalue:.4g}"
+
+
+def wald_test(fit: Fit, restriction: Any, value: Any) -> WaldTest:
+    matrix, target = _restrictions(fit, restriction, value)
+    used = matrix.any(axis=0)
+    if (unknown := used & np.isnan(fit.errors)).any():
+        raise PSTRError(
+            f"{arguments.quoted(np.array(fit.labels)[unknown])} has no standard error and cannot be tested."
+        )
+    # cov = root'root; the statistic is the least sum of squares of z with (R·root')z = R·estimate − r.
+    scale = fit.errors[used]
+    values, vectors = np.linalg.eigh(ratio(fit.cov[np.ix_(used, used)], np.outer(scale, scale)))
+    spread = (matrix[:, used] * scale) @ (vectors * np.sqrt(np.where(values > 1e-14, values, 0)))
+    basis = orthonormalise(spread)
+    if not independent(basis).all():
+        raise PSTRError(
+            "The restrictions' covariance is singular: one follows from the others, or there are too few individuals "
+            "for so many. Test fewer restrictions."
+        )
+    statistic = float(squares((matrix @ fit.values - target) @ slopes(spread, basis, basis).T))
+    _warn_if_unidentified(fit, matrix, target)
+    return WaldTest(statistic, len(matrix), float(special.chdtrc(len(matrix), statistic)))
+
+
+def _restrictions(fit: Fit, restriction: Any, value: Any) -> tuple[Floats, Floats]:
+    size = len(fit.labels)
+    if restriction is None:
+        restriction = np.eye(size)[: len(fit.arrays.estimate.beta)]
+    if isinstance(restriction, pd.DataFrame) and set(restriction.columns) <= set(fit.labels):
+        restriction = restriction.reindex(columns=fit.labels, fill_value=0)
+    elif isinstance(restriction, dict) or all(isinstance(part, str) for part in arguments.as_list(restriction)):
+        restriction, written = _parse(fit, restriction)
+        value = written if value is None else value
+    rows = len(restriction) if np.ndim(restriction) == 2 else 1
+    matrix = arguments.numbers(np.ravel(restriction), "restriction")
+    target = arguments.numbers(0 if value is None else value, "value")
+    if len(matrix) != rows * size or len(target) not in (1, rows) or not matrix.any():
+        raise PSTRError(
+            f"restriction needs a column for each of the {size} parameters ({arguments.quoted(fit.labels)}), and value "
+            'an entry for each of its rows. Or write it out, as in "x1_1 = 0, x2_1 = 0".'
+        )
+    return matrix.reshape(rows, size), np.broadcast_to(target, rows)
+
+
+def _parse(fit: Fit, text: Any) -> tuple[Floats, Floats]:
+    from formulaic.errors import FormulaicError
+    from formulaic.utils.constraints import LinearConstraints
+
+    # Labels such as lag(debt)_1 are no Python names, so each is swapped for one.
+    labels = "|".join(map(re.escape, sorted(fit.labels, key=len, reverse=True)))
+    pattern = re.compile(rf"`?(?<![\w.])({labels})(?![\w.])`?")
+    equations = [f"{k} = {v}" for k, v in text.items()] if isinstance(text, dict) else arguments.as_list(text)
+    plain = pattern.sub(lambda match: f"p{fit.labels.index(match[1])}_", ", ".join(equations))
+    try:
+        parsed = LinearConstraints.from_spec(plain, [f"p{j}_" for j in range(len(fit.labels))])
+    except (FormulaicError, KeyError, ValueError, RuntimeError, SyntaxError):
+        raise PSTRError(
+            f'Cannot read the restriction {text!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", in these '
+            f"parameters: {arguments.quoted(fit.labels)}."
+        ) from None
+    return np.asarray(parsed.constraint_matrix, float), np.asarray(parsed.constraint_values, float)
+
+
+def _warn_if_unidentified(fit: Fit, matrix: Floats, target: Floats) -> None:
+    """Davies' problem: a null that removes a transition leaves its γ and c unidentified."""
+    model, linear, slopes_end = fit.arrays.switching, len(fit.arrays.x), len(fit.arrays.estimate.beta)
+    known = orthonormalise(np.column_stack([matrix, target]))
+    zeroed = squares(known.T)[:-1] > 1 - 1e-9
+    for j, part in enumerate(model.theta_slices):
+        blocks = [at for block, at in zip(model.blocks, model.beta_slices, strict=True) if j in block.transitions]
+        if zeroed[slopes_end + part.start] or all(zeroed[linear:][at].all() for at in blocks):
+            warn(
+                "Under this null there is no transition, so gamma and c are not identified and the Wald p-value is "
+                "too small. Test homogeneity with LinTest or WCB_LinTest."
+            )
+            return

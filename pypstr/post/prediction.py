@@ -1,0 +1,78 @@
+"""Fixed effects, and fitted values for the model's rows or for new ones."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypstr.core.arrays import Floats, Ints
+from pypstr.core.effects import fixed_effects, time_effect_errors
+from pypstr.core.estimate import jacobian
+from pypstr.core.surface import Block, Surface
+from pypstr.data.columns import as_frame, find, numeric
+from pypstr.errors import PSTRError, warn
+from pypstr.results import Fit, Results
+
+
+def effects(fit: Fit) -> tuple[Floats, Floats]:
+    """μ_i and λ_t."""
+    return fixed_effects(fit.arrays.layout, fit.arrays.y - fit.arrays.estimate.fitted)
+
+
+def time_effects(results: Results) -> pd.DataFrame:
+    """λ_t with the first period's at zero: a row per period, with columns `estimate` and `se`."""
+    fit, layout = results.require_fit("time_effects"), results.panel.layout
+    if not layout.time_effects:
+        raise PSTRError("The model has no time effects. Make it with time_effects=True.")
+    solved = fit.arrays.estimate
+    errors = time_effect_errors(layout, solved, jacobian(fit.arrays.x, fit.arrays.surface, solved.beta))
+    return pd.DataFrame({"estimate": effects(fit)[1], "se": errors}, index=results.panel.periods)
+
+
+def predict(results: Results, data: Any) -> pd.Series:
+    fit, panel = results.require_fit("predict"), results.panel
+    if data is None:
+        return pd.Series(panel.y - fit.residuals, panel.index(), name=panel.dep)
+    frame = as_frame(data)
+    if panel.keying.length and len(frame) != len(panel.frame):
+        raise PSTRError(
+            f"A model made with iT knows individuals only by position, so data must have the same {len(panel.frame)} "
+            f"rows, not {len(frame)}. To predict other rows, make the model with entity= and time=."
+        )
+    entities, times = panel.keying.labels(frame)
+    entity, slot = _positions(panel.entities, entities), _positions(panel.periods, times)
+    by_entity, by_period = effects(fit)
+    if results.terms:
+        frame = results.terms.rebuild(frame, without=panel.dep)
+    values = _regression(results, fit, frame, slot) + by_entity[entity] + by_period[slot]
+    causes = {
+        "have a missing value": np.isnan(values),
+        "are of individuals with no estimated effect": entity < 0,
+        "are of periods outside the fit": (slot < 0) & (panel.layout.time_effects or fit.time_varying),
+    }
+    unknown = np.logical_or.reduce(list(causes.values()))
+    if unknown.any():
+        why = ", ".join(f"{rows.sum()} {cause}" for cause, rows in causes.items() if rows.any())
+        warn(f"{unknown.sum()} of {len(frame)} predictions are NaN: {why}.")
+    return pd.Series(np.where(unknown, np.nan, values), frame.index, name=panel.dep)
+
+
+def _positions(known: pd.Index, labels: pd.Series) -> Ints:
+    return known.astype(object).get_indexer(labels.astype(object))
+
+
+def _regression(results: Results, fit: Fit, frame: pd.DataFrame, slot: Ints) -> Floats:
+    def read(names: tuple[str, ...]) -> Floats:
+        return np.array([numeric(frame[find(frame, name, "The model")], name) for name in names])
+
+    panel, model = results.panel, fit.arrays.switching
+    values = fit.arrays.estimate.beta[: len(panel.x)] @ read(panel.indep)
+    if not model.blocks:
+        return values
+    q = [read((t.variable,))[0] for t in fit.transitions[: len(fit.transitions) - fit.time_varying]]
+    if fit.time_varying:
+        q.append(np.unique(panel.layout.trend)[slot])
+    blocks = (Block(read(names), b.transitions) for names, b in zip(fit.block_names, model.blocks, strict=True))
+    surface = Surface(replace(model, blocks=tuple(blocks), q=tuple(q)), fit.arrays.estimate.theta)
+    return values + fit.arrays.switching_beta @ surface.terms()

@@ -1,0 +1,77 @@
+"""Everything that `compat` decides, in one object."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from pypstr.core.fitted import Evaluator, Fitted, PaperEvaluator
+from pypstr.core.transition import NO_CLIP
+from pypstr.errors import PSTRError
+from pypstr.rcompat.evaluation import Release1, Release2
+
+
+@dataclass(frozen=True)
+class Conventions:
+    name: str
+    description: str
+    evaluator: Callable[[Fitted], Evaluator]
+    # Balanced panels only, one transition, no time effects, and no evaluation of a linear fit.
+    limited_to_r: bool = False
+    # Collinear added terms still count as degrees of freedom.
+    counts_all_columns: bool = False
+    # Standard errors are clustered by individual even where there is just one.
+    always_clusters: bool = False
+    hessian_in_gamma: bool = False
+    clip: float = NO_CLIP
+    # `LinTest(use)` and its like return a changed copy.
+    functions_copy: bool = False
+    # What `method=None` means, without and with starting values.
+    default_methods: tuple[str, str] = ("global", "local")
+    evaluation_warnings: tuple[str, ...] = ()
+    bootstrap_warnings: tuple[str, ...] = ()
+
+    def require_beyond_r(self, what: str) -> None:
+        if self.limited_to_r:
+            raise PSTRError(f'{what}, which R\'s PSTR (compat="{self.name}") cannot do. Use compat="corrected".')
+
+
+CORRECTED = Conventions("corrected", "the paper's formulas", PaperEvaluator)
+
+R2 = Conventions(
+    "R2",
+    "the numbers of R's PSTR 2.1.1",
+    Release2,
+    limited_to_r=True,
+    counts_all_columns=True,
+    always_clusters=True,
+    clip=35.0,
+    default_methods=("L-BFGS-B", "L-BFGS-B"),
+    evaluation_warnings=(
+        "R's evaluation tests are not valid: they ignore that gamma and c were estimated, and the heterogeneity test "
+        "has more terms than the paper's equation 17. These are R's numbers; "
+        'compat="corrected" gives the tests of the paper.',
+    ),
+    bootstrap_warnings=(
+        "R's bootstrap evaluation tests are not valid: they never refit a draw, so the p-values are far too large and "
+        'almost never reject. These are R\'s numbers; compat="corrected" refits every draw.',
+    ),
+)
+
+R1 = replace(
+    R2,
+    name="R1",
+    description="the numbers of R's PSTR 1.3.0",
+    evaluator=Release1,
+    hessian_in_gamma=True,
+    clip=NO_CLIP,
+    functions_copy=True,
+)
+
+
+def conventions_for(compat: str | None, r_style_call: bool) -> Conventions:
+    """By default, R2 for a call that R could make and corrected for any other."""
+    if compat is None:
+        return R2 if r_style_call else CORRECTED
+    for conventions in (CORRECTED, R2, R1):
+        if isinstance(compat, str) and compat.lower() == conventions.name.lower():
+            return conventions
+    raise PSTRError(f'compat must be "corrected", "R2" (PSTR 2.1.1) or "R1" (PSTR 1.3.0), not {compat!r}.')

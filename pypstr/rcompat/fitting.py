@@ -1,0 +1,22 @@
+"""Nonlinear least squares as R's EstPSTR runs it: its start, its objective and its optimisers."""
+
+import numpy as np
+
+from pypstr.core.arrays import Floats
+from pypstr.core.problem import Problem
+from pypstr.rcompat.optim import Outcome, minimise
+
+
+def default_start(q: Floats, order: int) -> Floats:
+    """c at the j/(m+1) quantiles of q, and δ = log(8/d) with d the smallest step in (0, c₁, …, c_m).
+
+    Where a step is not positive R stops with an error. The steepness γ·sd(q)^m then starts at 2.
+    """
+    c = np.quantile(q, np.arange(1, order + 1) / (order + 1))
+    step = np.diff(c, prepend=0).min()
+    return np.array([np.log(8 / step) if step > 0 else np.log(2) - order * np.log(q.std(ddof=1)), *c])
+
+
+def optimise(problem: Problem, start: Floats, method: str, lower: Floats, upper: Floats) -> Outcome:
+    """Minimise u'u/n over θ. Only L-BFGS-B keeps within the limits."""
+    return minimise(lambda theta: float(problem.at(theta).ssr) / problem.layout.rows, start, method, lower, upper)

@@ -1,0 +1,72 @@
+"""PSTR 2.1.1's null regressors: a few dense columns, and N more that are each zero outside one individual.
+
+Their moment matrix is an arrow, [[A, B'], [B, diag(d)]], so nothing here is of size N × N or n × N. R pseudo-inverts it,
+dropping eigenvalues below 1e-10 of the largest, and on real data some that are not zero fall below that line.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
+
+from pypstr.core.arrays import Floats, cross, ratio
+from pypstr.core.layout import Layout
+from pypstr.errors import PSTRError
+
+_CUTOFF = 1e-10
+# Individuals with d within this factor of the cutoff are treated exactly; for the rest a series in 1/_NEAR converges.
+_NEAR, _TERMS = 16, 12
+_MOST_NEAR = 3000
+
+
+class IndividualColumns:
+    """`dense` is (p, n) and `pieces` the N further columns added up; both are within-transformed."""
+
+    def __init__(self, layout: Layout, dense: Floats, pieces: Floats) -> None:
+        self._layout, self._dense, self._pieces = layout, dense, pieces
+        self._a, self._b, self._d = cross(dense, dense), layout.totals(dense * pieces).T, layout.totals(pieces**2)
+        self._moments = sparse.block_array([[self._a, self._b.T], [self._b, sparse.diags_array(self._d)]], format="csr")
+        start = np.sin(np.arange(1, self.columns + 1))
+        self._cutoff = _CUTOFF * eigsh(self._moments, k=1, which="LA", v0=start, tol=1e-8)[0][0]
+        self._dropped = self._small_eigenvectors()
+
+    @property
+    def columns(self) -> int:
+        return len(self._a) + len(self._d)
+
+    def project_off(self, variables: Floats) -> Floats:
+        """W̃ − Ṽ(Ṽ'Ṽ)⁺Ṽ'W̃.
+
+        Ṽ'Ṽ + εI can be solved by blocks. With ε a hundredth of the cutoff, each round of refinement gains two digits
+        in the eigenvectors that R keeps.
+        """
+        p, ridge = len(self._a), self._cutoff / 100
+        d = (self._d + ridge)[:, None]
+        schur = self._a + ridge * np.eye(p) - self._b.T @ (self._b / d)
+        target = np.vstack([cross(self._dense, variables), self._layout.totals(variables * self._pieces).T])
+        solution = np.zeros_like(target)
+        for _ in range(7):
+            left = self._kept(target - self._moments @ solution)
+            top = np.linalg.solve(schur, left[:p] - self._b.T @ (left[p:] / d))
+            solution += self._kept(np.vstack([top, (left[p:] - self._b @ top) / d]))
+        return variables - solution[:p].T @ self._dense - self._layout.expand(solution[p:].T) * self._pieces
+
+    def _kept(self, vectors: Floats) -> Floats:
+        return vectors - self._dropped @ (self._dropped.T @ vectors)
+
+    def _small_eigenvectors(self) -> Floats:
+        """Rayleigh–Ritz in a space that holds them all: an eigenvector's entry i is −B_i·a/(d_i − λ)."""
+        p, near = len(self._a), self._d < _NEAR * self._cutoff
+        if near.sum() > _MOST_NEAR:
+            raise PSTRError(
+                f"PSTR 2.1.1's evaluation tests lose {near.sum()} individuals to rounding on these data, too many to "
+                'reproduce. Bring the variables to similar scales, or use compat="corrected".'
+            )
+        exact, far = np.flatnonzero(np.concatenate([np.ones(p, bool), near])), p + np.flatnonzero(~near)
+        shrink = (self._cutoff / self._d[~near])[:, None]
+        series = np.hstack([self._b[~near] * shrink**power for power in range(1, _TERMS + 1)])
+        series = np.linalg.qr(series * ratio(1.0, np.abs(series).max(axis=0, initial=0)))[0]
+        space = np.zeros((self.columns, len(exact) + series.shape[1]))
+        space[exact, np.arange(len(exact))] = 1
+        space[far, len(exact) :] = series
+        values, vectors = np.linalg.eigh(space.T @ (self._moments @ space))
+        return space @ vectors[:, values < self._cutoff]

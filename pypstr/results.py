@@ -1,0 +1,209 @@
+"""What has been computed for a model. Every step makes a new `Results`, so a failed step changes nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.core.arrays import Floats
+from pypstr.core.fitted import Fitted
+from pypstr.core.lm import LMTest
+from pypstr.data.formula import Terms
+from pypstr.data.panel import Panel
+from pypstr.errors import PSTRError
+from pypstr.rcompat.conventions import Conventions
+from pypstr.rcompat.stream import Seed
+
+TIME = "t/T"
+SECTIONS = ("summary", "tests", "estimates", "evaluation")
+
+
+@dataclass(frozen=True, eq=False)
+class Transition:
+    """One transition function: g = logistic(gamma·∏(variable − c_j)). The variable of time is "t/T"."""
+
+    variable: str
+    gamma: float
+    c: Floats
+
+    @property
+    def m(self) -> int:
+        return len(self.c)
+
+
+@dataclass(frozen=True, eq=False)
+class Tests:
+    """LM tests against one variable, by order from 1."""
+
+    variable: str
+    by_order: Mapping[int, LMTest]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """Bootstrap tests against one variable: LM1_X, the WB p-value and the WCB p-value for each order from 1."""
+
+    variable: str
+    rows: tuple[tuple[float, float, float], ...]
+    draws: int
+    seed: Seed
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Rival:
+    """Another local minimum, whose fit is not significantly worse."""
+
+    transitions: tuple[Transition, ...]
+    ssr: float
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """How γ and c were found. Vectors are in θ = (δ, c), transition by transition.
+
+    `convergence` is 0 if the method's own criterion was met, and otherwise R's code. `lower` and `upper` are the box
+    searched, if there was one. `gradient_norm` is that of log(sum of squares) in δ and c/sd(q), leaving out parameters
+    that a limit holds; `on_limits` names those.
+    """
+
+    method: str
+    convergence: int
+    start: Floats | None
+    lower: Floats | None
+    upper: Floats | None
+    gradient_norm: float
+    on_limits: tuple[str, ...]
+    rivals: tuple[Rival, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A linear or nonlinear fit. `labels`, `values` and `cov` list β, then γ and c for each transition.
+
+    `block_names` has the regressors' names for each block of `arrays.switching`. `cov` is NaN for a parameter that is
+    not identified.
+    """
+
+    arrays: Fitted
+    block_names: tuple[tuple[str, ...], ...]
+    transitions: tuple[Transition, ...]
+    labels: tuple[str, ...]
+    values: Floats
+    cov: Floats
+    clustered: bool
+    search: Search | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def errors(self) -> Floats:
+        return np.sqrt(np.diag(self.cov))
+
+    @property
+    def residuals(self) -> Floats:
+        return self.arrays.estimate.residuals
+
+    @property
+    def ssr(self) -> float:
+        return self.arrays.estimate.ssr
+
+    @property
+    def time_varying(self) -> bool:
+        """Whether the last transition is in time."""
+        return bool(self.transitions) and self.arrays.switching.q[-1] is self.arrays.layout.trend
+
+    def weights(self) -> list[Floats]:
+        """g on each row, for each transition."""
+        return [g.value for g in self.arrays.surface.transitions]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One candidate in one round of `select`: its third-order test, and its own bootstrap p-value."""
+
+    variable: str
+    test: LMTest
+    log_pvalue: float
+    bootstrap_pvalue: float
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One round of `select`: a model with `transitions` transitions is tested against one more.
+
+    `pvalue` allows for the number of candidates, which are listed best first by `ranked_by`. `order` is the m chosen
+    for the best, or None if no transition was added.
+    """
+
+    transitions: int
+    level: float
+    pvalue: float
+    bootstrap: str
+    ranked_by: str
+    candidates: tuple[Candidate, ...]
+    order: int | None
+
+    @property
+    def rejected(self) -> bool:
+        return self.pvalue <= self.level
+
+
+@dataclass(frozen=True)
+class Selection:
+    decisions: tuple[Decision, ...]
+    draws: int
+    seed: Seed
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """`order` is the constructor's `im`. Tuples have an entry for each candidate, or none before the step has run.
+
+    `calls` are lines of Python that repeat the analysis.
+    """
+
+    panel: Panel
+    conventions: Conventions
+    order: int
+    terms: Terms | None = None
+    calls: tuple[str, ...] = ()
+    homogeneity: tuple[Tests, ...] = ()
+    sequence: tuple[Tests, ...] = ()
+    homogeneity_bootstrap: tuple[Bootstrap, ...] = ()
+    sequence_bootstrap: tuple[Bootstrap, ...] = ()
+    fit: Fit | None = None
+    constancy: Tests | None = None
+    heterogeneity: Tests | None = None
+    constancy_bootstrap: Bootstrap | None = None
+    heterogeneity_bootstrap: Bootstrap | None = None
+    selection: Selection | None = None
+
+    def require_fit(self, what: str) -> Fit:
+        if self.fit is None:
+            raise PSTRError(f"{what} needs a fitted model. Call EstPSTR(iq=...) or select() first.")
+        return self.fit
+
+    def require_transition(self, what: str) -> Fit:
+        fit = self.require_fit(what)
+        if not fit.transitions:
+            raise PSTRError(
+                f"{what} needs a transition, but the fitted model is linear. Give iq, as in "
+                f"EstPSTR(iq={self.panel.tvars[0]!r})."
+            )
+        return fit
+
+    def parts(self, section: str) -> list[Panel | Selection | Tests | Bootstrap | Fit]:
+        """What has been computed of one of the SECTIONS."""
+        parts = {
+            "summary": (self.panel, self.selection),
+            "tests": (*self.homogeneity, *self.sequence, *self.homogeneity_bootstrap, *self.sequence_bootstrap),
+            "estimates": (self.fit,),
+            "evaluation": (self.constancy, self.heterogeneity, self.constancy_bootstrap, self.heterogeneity_bootstrap),
+        }
+        return [part for part in parts[section] if part is not None]  # type: ignore[attr-defined]
+
+    def notes(self, *sections: str) -> list[str]:
+        """The warnings of some sections, or of all, each once."""
+        return list(dict.fromkeys(note for name in sections or SECTIONS for p in self.parts(name) for note in p.notes))

@@ -1,0 +1,1 @@
+"""The steps of the modelling cycle. Each takes `Results` and gives new ones."""

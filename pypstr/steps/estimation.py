@@ -1,0 +1,143 @@
+"""EstPSTR: find γ and c, estimate the rest, and label the result (section 3.2)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pypstr import arguments
+from pypstr.core.arrays import Floats
+from pypstr.core.estimate import Collinear, Estimate, estimate
+from pypstr.core.fitted import Fitted
+from pypstr.core.limits import Box
+from pypstr.core.problem import Problem
+from pypstr.data.panel import Panel
+from pypstr.errors import PSTRError
+from pypstr.results import Fit, Results, Rival, Search, Transition
+from pypstr.steps.fit_warnings import fit_warnings
+from pypstr.steps.request import Form, method_name
+from pypstr.steps.searching import Found, search_as_r, search_globally, search_locally
+
+_DEFAULT_DISTANCE = 2
+
+
+def fit_requested(
+    results: Results, form: Form, par: Any, in_delta: bool, below: Any, above: Any, method: Any, trim: Any
+) -> Results:
+    method, notes = method_name(results, method, par is not None), []
+    if not form.variables:
+        ignored = ["par is ignored: without iq the model is linear. Give iq to fit a transition."] * (par is not None)
+        return with_fit(results, assemble(results, form, None, None, ignored))
+    start = None if par is None else form.start(par, in_delta)
+    below, above = form.distances(below, "vLower"), form.distances(above, "vUpper")
+    problem, limits = prepare(results.panel, form, arguments.trim(trim))
+    if method in ("global", "local"):
+        if (below != _DEFAULT_DISTANCE).any() or (above != _DEFAULT_DISTANCE).any():
+            notes.append(
+                'vLower and vUpper are ignored: only method="L-BFGS-B" uses them. trim= narrows the range of c.'
+            )
+        if start is not None and ((start < limits.lower) | (start > limits.upper)).any():
+            notes.append(
+                "par is outside the limits of gamma or the range of q; the search started from the nearest limit."
+            )
+            start = np.clip(start, limits.lower, limits.upper)
+        local = method == "local" and start is not None
+        found = search_locally(problem, limits, start) if local else search_globally(problem, limits, start)  # type: ignore[arg-type]
+    elif trim:
+        raise PSTRError(f'trim does not apply to method="{method}". Use method="global", or leave trim out.')
+    else:
+        found = search_as_r(problem, limits, start, method, below, above)
+    return with_fit(results, assemble(results, form, found, limits, notes))
+
+
+def prepare(panel: Panel, form: Form, trim: float) -> tuple[Problem, Box]:
+    return Problem.of(panel.layout, panel.y, panel.x, form.switching), Box.of(form.switching, trim)
+
+
+def with_fit(results: Results, fit: Fit) -> Results:
+    """A new fit clears what was said of the old one."""
+    cleared = ("constancy", "heterogeneity", "constancy_bootstrap", "heterogeneity_bootstrap", "selection")
+    return replace(results, fit=fit, **dict.fromkeys(cleared))  # type: ignore[arg-type]
+
+
+def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: list[str]) -> Fit:
+    panel, conventions, model = results.panel, results.conventions, form.switching
+    theta = np.zeros(0) if found is None else model.in_order(found.theta)
+    labels, renamed = _labels(panel, form)
+    clustered = conventions.always_clusters or panel.layout.individuals > 1
+    try:
+        solved = estimate(
+            panel.layout,
+            panel.y,
+            panel.x,
+            model,
+            theta,
+            cluster=clustered,
+            hessian_in_gamma=conventions.hessian_in_gamma,
+        )
+    except Collinear as error:
+        raise _unidentified(np.array(labels)[np.flatnonzero(error.dependent)], _transitions(form, theta)) from None
+    values, cov = _in_gamma(solved, form)
+    arrays = Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, limits.including(theta) if limits else None)
+    search = _search(form, found, limits, solved, labels) if found and limits else None
+    fit = Fit(arrays, form.block_names, _transitions(form, theta), labels, values, cov, clustered, search)
+    return replace(fit, notes=(*notes, *renamed, *fit_warnings(fit, found)))
+
+
+def _transitions(form: Form, theta: Floats) -> tuple[Transition, ...]:
+    parts = zip(form.variables, form.switching.theta_slices, strict=True)
+    return tuple(Transition(name, float(np.exp(min(theta[at][0], 700))), theta[at][1:].copy()) for name, at in parts)
+
+
+def _labels(panel: Panel, form: Form) -> tuple[tuple[str, ...], list[str]]:
+    """R's labels, and a warning if a regressor's name made one ambiguous."""
+    if not form.variables:
+        return panel.indep, []
+    slopes = [f"{name}_0" for name in panel.indep]
+    for block, names in zip(form.switching.blocks, form.block_names, strict=True):
+        slopes += [f"{name}_{':'.join(str(j + 1) for j in block.transitions)}" for name in names]
+    shape = []
+    for number, order in enumerate(form.switching.orders, 1):
+        tag = f"_{number}" if number > 1 else ""
+        shape += [f"gamma{tag}", *(f"c{tag}_{j}" for j in range(1, order + 1))]
+    notes = [
+        f"'{label}' is a transition's parameter; the coefficient is '{label} (slope)'."
+        for label in slopes
+        if label in shape
+    ]
+    return (*(f"{label} (slope)" if label in shape else label for label in slopes), *shape), notes
+
+
+def _in_gamma(solved: Estimate, form: Form) -> tuple[Floats, Floats]:
+    """The estimate and its covariance with γ in place of δ, by the delta method."""
+    values = np.concatenate([solved.beta, solved.theta])
+    at = [len(solved.beta) + part.start for part in form.switching.theta_slices]
+    values[at] = np.exp(np.minimum(values[at], 300))
+    scale = np.ones(len(values))
+    scale[at] = values[at]
+    scale[~solved.identified] = np.nan
+    influence = solved.influence * scale[:, None]
+    return values, influence @ influence.T
+
+
+def _search(form: Form, found: Found, limits: Box, solved: Estimate, labels: tuple[str, ...]) -> Search:
+    held = np.logical_or(*found.box.reached(found.theta)) if found.box else np.zeros(form.size, bool)
+    held = held[
+        np.concatenate(
+            [[at.start, *(at.start + 1 + np.argsort(found.theta[at][1:]))] for at in form.switching.theta_slices]
+        )
+    ]
+    norm = float(np.linalg.norm((solved.gradient * limits.spread)[~held]) / max(solved.ssr, 1e-300))
+    on_limits = tuple(label for label, on in zip(labels[-form.size :], held, strict=True) if on)
+    rivals = tuple(Rival(_transitions(form, rival.theta), rival.ssr) for rival in found.rivals)
+    lower, upper = (found.box.lower, found.box.upper) if found.box else (None, None)
+    return Search(found.method, found.convergence, found.start, lower, upper, norm, on_limits, rivals)
+
+
+def _unidentified(labels: Any, transitions: tuple[Transition, ...]) -> PSTRError:
+    where = "; ".join(f"gamma = {t.gamma:.4g}, c = {np.round(t.c, 4).tolist()} in '{t.variable}'" for t in transitions)
+    return PSTRError(
+        f"The coefficients {arguments.quoted(labels)} cannot be estimated: where the search ended ({where}) these "
+        "switching terms are collinear with the other regressors. Either g is flat over the data, so give a par with c "
+        "inside the range of q, or set trim=; or these regressors cannot switch with this q, so take them out of indep_k."
+    )

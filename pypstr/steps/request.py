@@ -1,0 +1,117 @@
+"""The arguments of EstPSTR, checked and put in the core's terms."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pypstr import arguments
+from pypstr.core.arrays import Floats
+from pypstr.core.basis import orthonormalise
+from pypstr.core.surface import Switching
+from pypstr.core.taylor import can_vary_in_time
+from pypstr.data.identification import check_transition_variable
+from pypstr.data.panel import Panel
+from pypstr.errors import PSTRError
+from pypstr.rcompat.optim import METHODS
+from pypstr.results import TIME, Results
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """Which model to fit: its arrays, each transition's variable, and the regressors' names in each block."""
+
+    switching: Switching
+    variables: tuple[str, ...]
+    block_names: tuple[tuple[str, ...], ...]
+
+    @classmethod
+    def of(cls, results: Results, iq: Any, im: Any, time_varying: Any = None) -> "Form":
+        panel, conventions = results.panel, results.conventions
+        variables = () if iq is None else tuple(candidate(panel, one, "iq") for one in arguments.as_list(iq))
+        orders = tuple(arguments.order(one) for one in arguments.as_list(im))
+        if len(orders) not in (1, len(variables)):
+            raise PSTRError(f"im has {len(orders)} entries and iq {len(variables)}. Give one im, or one for each iq.")
+        if len(variables) > 1:
+            conventions.require_beyond_r("This model has several transitions")
+        orders = orders * len(variables) if len(orders) == 1 else orders
+        switching = Switching.additive(panel.k, tuple(map(panel.column, variables)), orders, conventions.clip)
+        form = cls(switching, variables, (panel.indep_k,) * len(variables))
+        if time_varying:
+            conventions.require_beyond_r("This model has time-varying coefficients")
+            form = form._varying_in_time(
+                panel, arguments.order(int(time_varying is True) or time_varying, "time_varying")
+            )
+        form._check_size(panel)
+        return form
+
+    def _varying_in_time(self, panel: Panel, order: int) -> "Form":
+        layout = panel.layout
+        check_transition_variable(layout.trend, TIME)
+        varying = can_vary_in_time(panel.x, orthonormalise(layout.variation(panel.x)), layout)
+        if not varying.any():
+            raise PSTRError("No regressor's coefficient can vary in time: all are time dummies. Drop time_varying.")
+        names = tuple(name for name, varies in zip(panel.indep, varying, strict=True) if varies)
+        switching = self.switching.varying_in_time(panel.x[varying], layout.trend, order)
+        return Form(switching, (*self.variables, TIME), (*self.block_names, names, *self.block_names))
+
+    @property
+    def size(self) -> int:
+        """The length of θ."""
+        return sum(self.switching.orders) + len(self.variables)
+
+    def _check_size(self, panel: Panel) -> None:
+        layout, parameters = panel.layout, len(panel.x) + self.switching.columns + self.size
+        arguments.within_size(layout.rows, parameters)
+        if layout.rows <= layout.absorbed + parameters:
+            raise PSTRError(
+                f"{layout.rows} rows are too few for {layout.absorbed} fixed effects and {parameters} parameters. "
+                "Let fewer regressors switch (indep_k), or use a lower im."
+            )
+
+    def start(self, par: Any, in_delta: bool) -> Floats:
+        """θ from `par`."""
+        theta, first = arguments.numbers(par, "par"), "delta" if in_delta else "gamma"
+        if len(theta) != self.size or not np.isfinite(theta).all():
+            raise PSTRError(
+                f"par needs {self.size} finite values, {first} and then the im locations c for each transition, but "
+                f"has {len(theta)}: {theta.tolist()}. Leave it out to have starting values chosen."
+            )
+        slopes = [part.start for part in self.switching.theta_slices]
+        if not in_delta:
+            if (theta[slopes] <= 0).any():
+                raise PSTRError(
+                    f"gamma must be positive, but par gives {theta[slopes].min():g}. If that is delta = log(gamma), "
+                    "add useDelta=True."
+                )
+            theta[slopes] = np.log(theta[slopes])
+        return theta
+
+    def distances(self, value: Any, name: str) -> Floats:
+        distances = arguments.numbers(value, name)
+        if len(distances) not in (1, self.size):
+            raise PSTRError(f"{name} needs one value, or one for each of the {self.size} of par, not {len(distances)}.")
+        return np.broadcast_to(distances, self.size)
+
+
+def candidate(panel: Panel, which: Any, argument: str) -> str:
+    """A candidate transition variable, by name or by its position in `tvars` from 1."""
+    if arguments.is_whole(which):
+        if not 1 <= which <= len(panel.tvars):
+            raise PSTRError(
+                f"{argument}={which} is not a position in tvars ({arguments.quoted(panel.tvars)}); positions count from 1."
+            )
+        return panel.tvars[int(which) - 1]
+    if not isinstance(which, str) or which not in panel.tvars:
+        hint = "Add it to tvars." if which in list(panel.frame.columns) else arguments.nearest(which, panel.tvars)
+        raise PSTRError(f"{argument}={which!r} is not in tvars ({arguments.quoted(panel.tvars)}). {hint}")
+    return which
+
+
+def method_name(results: Results, method: Any, has_start: bool) -> str:
+    if method is None:
+        return results.conventions.default_methods[has_start]
+    for name in ("global", *METHODS):
+        if isinstance(method, str) and method.lower() == name.lower():
+            return name
+    raise PSTRError(f"method must be one of {arguments.quoted(('global', *METHODS))}, not {method!r}.")

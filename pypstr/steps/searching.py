@@ -1,0 +1,76 @@
+"""Finding γ and c, by the global search, a local one, or one of R's optimisers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from pypstr.core.arrays import Floats
+from pypstr.core.limits import Box
+from pypstr.core.newton import ENOUGH, refine
+from pypstr.core.problem import Problem
+from pypstr.core.search import Minimum, global_minima, local_minimum
+from pypstr.errors import PSTRError
+from pypstr.rcompat.fitting import default_start, optimise
+
+# R's optimiser has stopped short if a local descent gains this many error variances: a tenth of a standard error.
+_SHORT = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """`box` is where the search was held, if anywhere. `further` is a lower sum of squares close by."""
+
+    method: str
+    theta: Floats
+    convergence: int
+    start: Floats | None
+    box: Box | None
+    rivals: tuple[Minimum, ...] = ()
+    further: float | None = None
+
+
+def search_globally(problem: Problem, limits: Box, known: Floats | None) -> Found:
+    best, *others = global_minima(problem, limits, known)
+    # Rivals are the minima inside the 95% likelihood-ratio region.
+    worst = best.ssr * np.exp(special.chdtri(len(best.theta), 0.05) / problem.layout.rows)
+    rivals = tuple(replace(one, theta=_canonical(problem, one.theta)) for one in others if one.ssr <= worst)
+    return Found("global", _canonical(problem, best.theta), int(not best.converged), None, limits, rivals)
+
+
+def search_locally(problem: Problem, limits: Box, start: Floats) -> Found:
+    end = local_minimum(problem, start, limits)
+    return Found("local", end.theta, int(not end.converged), start, limits)
+
+
+def search_as_r(
+    problem: Problem, limits: Box, start: Floats | None, method: str, below: Floats, above: Floats
+) -> Found:
+    model = problem.switching
+    if start is None:
+        start = np.concatenate([default_start(q, order) for q, order in zip(model.q, model.orders, strict=True)])
+    box = Box(start - below, start + above, limits.spread)
+    bounded = method == "L-BFGS-B"
+    if bounded and (box.lower > box.upper).any():
+        raise PSTRError(
+            "vLower and vUpper leave nothing to search. They are distances below and above the start, not limits: "
+            "give positive numbers."
+        )
+    outcome = optimise(problem, start, method, box.lower, box.upper)
+    theta = model.in_order(outcome.par)
+    reached = float(problem.at(theta).ssr)
+    nearby = float(refine(problem, theta[None], limits.including(theta), ENOUGH, iterations=25).ssr[0])
+    further = nearby if reached - nearby > _SHORT * reached / problem.layout.rows else None
+    return Found(method, outcome.par, outcome.convergence, start, box if bounded else None, further=further)
+
+
+def _canonical(problem: Problem, theta: Floats) -> Floats:
+    """Transitions that could change places, having the same variable and order, in the order of their locations."""
+    model, theta = problem.switching, theta.copy()
+    parts = model.theta_slices
+    for i in range(len(parts)):
+        for j in range(i + 1, len(parts)):
+            twins = model.orders[i] == model.orders[j] and np.shares_memory(model.q[i], model.q[j])
+            if twins and theta[parts[j]][1] < theta[parts[i]][1]:
+                theta[parts[i]], theta[parts[j]] = theta[parts[j]].copy(), theta[parts[i]].copy()
+    return theta

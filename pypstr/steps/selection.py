@@ -1,0 +1,180 @@
+"""`select`: the modelling cycle of sections 3.1 and 3.3.3, decided by the cluster bootstrap."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypstr import arguments
+from pypstr.core.arrays import Floats
+from pypstr.core.bootstrap import familywise_pvalue, pvalue
+from pypstr.core.fitted import PaperEvaluator
+from pypstr.core.lm import LMTest, log_pvalue
+from pypstr.errors import PSTRError
+from pypstr.results import TIME, Candidate, Decision, Fit, Results, Selection
+from pypstr.steps.estimation import assemble, prepare, with_fit
+from pypstr.steps.evaluation import KINDS, evaluate
+from pypstr.steps.request import Form
+from pypstr.steps.searching import search_globally
+from pypstr.steps.specification import homogeneity_tests
+from pypstr.steps.testing import Resampling
+
+# Section 3.1 tests a cubic, and chooses between m = 1 and m = 2 from its three steps.
+_ORDER = 3
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A model with r transitions is tested at level alpha·tau^r, and gets another while r is below `most`."""
+
+    alpha: float
+    tau: float
+    most: int
+    trim: float
+
+    @classmethod
+    def of(cls, alpha: Any, tau: Any, most: Any, trim: Any) -> "Rule":
+        return cls(
+            arguments.share(alpha, "alpha", "the significance level"),
+            1.0 if tau == 1 else arguments.share(tau, "tau", "the factor that lowers the level after each transition"),
+            arguments.whole(most, "max_transitions", "the most transitions to fit", 0),
+            arguments.trim(trim),
+        )
+
+    def select(self, results: Results, resampling: Resampling) -> Results:
+        return _select(results, self, resampling)
+
+
+def as_table(selection: Selection) -> pd.DataFrame:
+    rows = [
+        {
+            "transitions": decision.transitions,
+            "level": decision.level,
+            "pvalue": decision.pvalue,
+            "rejected": decision.rejected,
+            "variable": decision.candidates[0].variable if decision.candidates else None,
+            "m": decision.order,
+            "bootstrap": decision.bootstrap,
+            "ranked_by": decision.ranked_by,
+            "decision": "stop" if decision.order is None else "add a transition",
+        }
+        for decision in selection.decisions
+    ]
+    return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="round")).astype({"m": "Int64"})
+
+
+def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
+    results.conventions.require_beyond_r("select refits bootstrap draws and may add several transitions")
+    if rule.alpha * (resampling.draws + 1) < 1:
+        raise PSTRError(
+            f"iB={resampling.draws} draws cannot give a p-value as low as alpha={rule.alpha:g}. Use at least "
+            f"{int(np.ceil(1 / rule.alpha)) - 1}; 999 is usual."
+        )
+    results = homogeneity_tests(results, max(results.order, _ORDER))
+    fit, decisions, notes = assemble(results, Form.of(results, None, 1), None, None, []), [], []
+    while True:
+        decision = _decide(results, fit, rule.alpha * rule.tau ** len(fit.transitions), resampling)
+        notes += _round_warnings(results, decision, resampling.draws)
+        larger = None
+        if decision.rejected and len(fit.transitions) == rule.most:
+            notes.append(f"Heterogeneity remains, but max_transitions={rule.most} allows no further transition.")
+        elif decision.rejected:
+            try:
+                larger = _extended(results, fit, decision, rule.trim)
+            except PSTRError as error:
+                notes.append(f"Heterogeneity remains, but another transition could not be fitted. {error}")
+        decisions.append(decision if larger else replace(decision, order=None))
+        if larger is None:
+            break
+        fit = larger
+    tested = fit.transitions[0].variable if fit.transitions else decisions[0].candidates[0].variable
+    results = _evaluated(with_fit(results, fit), fit, tested, resampling)
+    notes += _constancy_warnings(results, rule.alpha)
+    return replace(results, selection=Selection(tuple(decisions), resampling.draws, resampling.seed, tuple(notes)))
+
+
+def _decide(results: Results, fit: Fit, level: float, resampling: Resampling) -> Decision:
+    panel, evaluator = results.panel, PaperEvaluator(fit.arrays)
+    tests = {
+        name: evaluator.ladder(q, _ORDER).joint(_ORDER).test() for name, q in zip(panel.tvars, panel.q, strict=True)
+    }
+    usable = {name: test for name, test in tests.items() if np.isfinite(test.LM1_X)}
+    if not usable and not fit.transitions:
+        raise PSTRError(f"select cannot test homogeneity. {tests[panel.tvars[0]].reason} Let fewer regressors switch.")
+    # N individuals give 2^(N−1) distinct cluster draws, which must be enough to reach the level.
+    cluster = 2.0 ** (1 - panel.layout.individuals) <= level / 2
+    decision = Decision(len(fit.transitions), level, np.nan, "WCB" if cluster else "WB", "HAC", (), None)
+    if not usable:
+        return decision
+    with resampling.running(f"select, round {len(fit.transitions) + 1}", 1) as run:
+        drawn = run.draw(evaluator.joint_draws([panel.column(name) for name in usable], _ORDER, cluster))
+    drawn, observed = drawn[:, _ORDER - 1 :: _ORDER], np.array([test.LM1_X for test in usable.values()])
+    logs, ranked_by = _log_pvalues(list(usable.values()))
+    own = [pvalue(statistic, column) for statistic, column in zip(observed, drawn.T, strict=True)]
+    candidates = sorted(map(Candidate, usable, usable.values(), logs, own), key=lambda one: one.log_pvalue)
+    ladder = evaluator.ladder(panel.column(candidates[0].variable), _ORDER)
+    steps, _ = _log_pvalues([ladder.sequential(m).test() for m in range(1, _ORDER + 1)])
+    order = 2 if np.argmin(steps) == 1 else 1
+    overall = familywise_pvalue(observed, drawn)
+    return replace(decision, pvalue=overall, ranked_by=ranked_by, candidates=tuple(candidates), order=order)
+
+
+def _log_pvalues(tests: list[LMTest]) -> tuple[list[float], str]:
+    """By the HAC test; by the standard one for all if it is undefined for any, so that like is compared with like."""
+    robust = all(np.isfinite(test.LM2_X) for test in tests if np.isfinite(test.LM1_X))
+    statistics = [test.LM2_X if robust else test.LM1_X for test in tests]
+    logs = [log_pvalue(lm, test.df1) if np.isfinite(lm) else 0.0 for lm, test in zip(statistics, tests, strict=True)]
+    return logs, "HAC" if robust else "standard LM"
+
+
+def _extended(results: Results, fit: Fit, decision: Decision, trim: float) -> Fit:
+    variables = [*(transition.variable for transition in fit.transitions), decision.candidates[0].variable]
+    form = Form.of(results, variables, [*(transition.m for transition in fit.transitions), decision.order])
+    problem, limits = prepare(results.panel, form, trim)
+    found = search_globally(problem, limits, fit.arrays.estimate.theta if fit.transitions else None)
+    return assemble(results, form, found, limits, [])
+
+
+def _evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling) -> Results:
+    """Both evaluation tests with their bootstraps. One refit of a draw serves both tests at every order."""
+    results = evaluate(results, list(KINDS), variable)
+    layout, order = results.panel.layout, results.order
+    both = [tests for tests in (results.constancy, results.heterogeneity) if tests]
+    observed = [test.LM1_X for tests in both for test in tests.by_order.values()]
+    variables: list[Floats | None] = [None, results.panel.column(variable)]
+    with resampling.running("select, evaluation", 2) as run:
+        rows = run.rows(observed, partial(PaperEvaluator(fit.arrays).joint_draws, variables, order))
+    constancy, heterogeneity = (
+        resampling.table(TIME, rows[:order], layout),
+        resampling.table(variable, rows[order:], layout),
+    )
+    return replace(results, constancy_bootstrap=constancy, heterogeneity_bootstrap=heterogeneity)
+
+
+def _round_warnings(results: Results, decision: Decision, draws: int) -> list[str]:
+    individuals, notes = results.panel.layout.individuals, []
+    tested = [candidate.variable for candidate in decision.candidates]
+    for name in results.panel.tvars:
+        if name not in tested:
+            notes.append(
+                f"'{name}' could not be tested in round {decision.transitions + 1}: too few rows, or no new terms."
+            )
+    if decision.bootstrap == "WB":
+        notes.append(
+            f"The cluster bootstrap cannot reach the level with {individuals} individual{'s' * (individuals > 1)}, so "
+            "the wild bootstrap decided. It does not allow for correlation within individuals."
+        )
+    if decision.ranked_by != "HAC":
+        notes.append("Too few individuals leave the HAC test undefined, so the standard LM test ranked the candidates.")
+    if decision.level * (draws + 1) < 1:
+        notes.append(f"iB={draws} draws cannot reach the level {decision.level:g} of the last round. Use more draws.")
+    return notes
+
+
+def _constancy_warnings(results: Results, alpha: float) -> list[str]:
+    _, wild, cluster = results.constancy_bootstrap.rows[0] if results.constancy_bootstrap else (np.nan,) * 3
+    if not (wild if np.isnan(cluster) else cluster) <= alpha:
+        return []
+    return ["The chosen model's coefficients are not constant over time. Consider EstPSTR(..., time_varying=1)."]

@@ -1,0 +1,50 @@
+"""LinTest and WCB_LinTest: homogeneity against each candidate transition variable (section 3.1)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from pypstr.arguments import within_size
+from pypstr.core.bootstrap import LinearDraws
+from pypstr.core.homogeneity import Hypothesis, Ladder
+from pypstr.core.problem import Problem
+from pypstr.core.surface import Switching
+from pypstr.core.taylor import Expansion
+from pypstr.data.panel import Panel
+from pypstr.results import Results
+from pypstr.steps.testing import Resampling, as_tests
+
+
+def _ladders(panel: Panel, order: int) -> Iterator[tuple[str, Ladder]]:
+    layout = panel.layout
+    within_size(layout.rows, len(panel.x) + order * len(panel.k))
+    null = Problem.of(layout, panel.y, panel.x, Switching())
+    for name, q in zip(panel.tvars, panel.q, strict=True):
+        expansion = Expansion.heterogeneity(panel.k, q, order, null.linear, layout)
+        yield name, Ladder.of(layout, null.y, null.linear, expansion)
+
+
+def homogeneity_tests(results: Results, order: int) -> Results:
+    as_r, joint, sequence = results.conventions.counts_all_columns, [], []
+    for name, ladder in _ladders(results.panel, order):
+        tests = [ladder.joint(m).test(as_r) for m in range(1, order + 1)]
+        joint.append(as_tests(name, tests))
+        sequence.append(as_tests(name, tests[:1] + [ladder.sequential(m).test(as_r) for m in range(2, order + 1)]))
+    return replace(results, homogeneity=tuple(joint), sequence=tuple(sequence))
+
+
+def bootstrap_homogeneity(results: Results, resampling: Resampling) -> Results:
+    panel, joint, sequence = results.panel, [], []
+    with resampling.running("WCB_LinTest", 2 * len(panel.tvars) * (2 * results.order - 1)) as run:
+
+        def row(hypothesis: Hypothesis) -> tuple[float, float, float]:
+            observed = hypothesis.test(results.conventions.counts_all_columns).LM1_X
+            return run.rows([observed], partial(LinearDraws.of, hypothesis))[0]
+
+        for name, ladder in _ladders(panel, results.order):
+            # R's order of draws: the two tests are one at m = 1, and after that the sequential test goes first.
+            pairs = [(row(ladder.joint(1)),) * 2]
+            pairs += [(row(ladder.sequential(m)), row(ladder.joint(m))) for m in range(2, results.order + 1)]
+            sequence.append(resampling.table(name, (pair[0] for pair in pairs), panel.layout))
+            joint.append(resampling.table(name, (pair[1] for pair in pairs), panel.layout))
+    return replace(results, homogeneity_bootstrap=tuple(joint), sequence_bootstrap=tuple(sequence))
