@@ -15,6 +15,8 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from pypstr.arguments import whole
 from pypstr.core.arrays import Floats, Signs
 from pypstr.core.bootstrap import Mapper
@@ -30,6 +32,9 @@ Work = Callable[[Signs], Floats]
 def _controller() -> Any:
     from threadpoolctl import ThreadpoolController
 
+    # glibc hands freed memory back to the system until it has seen a large block freed (mallopt(3), on the dynamic
+    # threshold). Showing it one, never touched, spares a page fault on every temporary array: a quarter of the time.
+    np.empty(30_000_000, np.uint8)
     return ThreadpoolController()
 
 

@@ -5,6 +5,7 @@ one, runs over samples (bootstrap draws, grid points, replications) and broadcas
 """
 
 from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ Signs = NDArray[np.int8]
 def cross(left: Floats, right: Floats) -> Floats:
     """The inner product of every row of `left` with every row of `right`."""
     if right.ndim == 2 and left.ndim > 2:  # one large product is faster than one a sample
-        flat = left.reshape(int(np.prod(left.shape[:-1])), left.shape[-1]) @ right.T
+        flat = left.reshape(prod(left.shape[:-1]), left.shape[-1]) @ right.T
         return flat.reshape(*left.shape[:-1], len(right))
     return left @ right.mT
 
@@ -44,6 +45,11 @@ def stack(parts: Sequence[Floats]) -> Floats:
         return parts[0]
     samples = np.broadcast_shapes(*(part.shape[:-2] for part in parts))
     return np.concatenate([np.broadcast_to(part, samples + part.shape[-2:]) for part in parts], axis=-2)
+
+
+def select(values: Floats, samples: Ints, ndim: int) -> Floats:
+    """Some samples of an array, or all of it if it has only the `ndim` axes that one sample needs."""
+    return values[samples] if values.ndim > ndim else values
 
 
 def ratio(top: Floats | float, bottom: Floats) -> Floats:

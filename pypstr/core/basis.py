@@ -5,8 +5,9 @@ row j of a basis still belongs to variable j.
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
-from pypstr.core.arrays import Floats, Ints, Mask, apply, cross, ratio, squares
+from pypstr.core.arrays import Floats, Ints, Mask, apply, cross, ratio, select, squares
 
 # A variable adds rank if more than this share of its sum of squares is new.
 RANK_TOLERANCE = 1e-15
@@ -14,18 +15,25 @@ RANK_TOLERANCE = 1e-15
 _GRAM_NOISE = 1e-14
 # Below this share one pass leaves an error above 1e-11, and a second is made.
 _ONE_PASS = 1e-4
+# How far `coordinates` lets rounding error be magnified.
+_GRAM_ONLY = 1e10
 
 
 def whitener(gram: Floats, floor: Floats) -> Floats:
     """Lower-triangular T with T·gram·T' = I, but a zero row where the Cholesky pivot is not above `floor`."""
-    diagonal = np.diagonal(gram, axis1=-2, axis2=-1)
+    diagonal = gram.diagonal(0, -2, -1)
+    floor = np.maximum(floor, _GRAM_NOISE * diagonal)
+    if gram.ndim == 2:  # an optimiser calls this for one small matrix at a time, where numpy's overhead would tell
+        factor, failed = lapack.dpotrf(gram, lower=True)
+        if not failed and (factor.diagonal() ** 2 > floor).all():
+            return lapack.dtrtri(factor, lower=True)[0]
     empty = diagonal <= floor
     scale = np.sqrt(ratio(~empty * 1.0, diagonal))
     scaled = gram * scale[..., :, None] * scale[..., None, :] + empty[..., None] * np.eye(gram.shape[-1])
-    floor = np.maximum(floor * scale**2, _GRAM_NOISE)
+    floor = floor * scale**2
     try:
         factor = np.linalg.cholesky(scaled)
-        if (np.diagonal(factor, axis1=-2, axis2=-1) ** 2 > floor).all():
+        if (factor.diagonal(0, -2, -1) ** 2 > floor).all():
             return np.tril(np.linalg.inv(factor)) * scale[..., None, :]
     except np.linalg.LinAlgError:
         pass
@@ -75,6 +83,22 @@ def orthonormalise(variables: Floats, *bases: Floats, size: Floats | None = None
             break
         floor = floor * stretch
     return variables
+
+
+def coordinates(values: Floats, variables: Floats, basis: Floats) -> Floats:
+    """Each sample's `values`, which are orthogonal to `basis`, along `orthonormalise(variables, basis)`.
+
+    Inner products alone give them to about six digits, at a quarter of the cost. Samples in which the variables are too
+    nearly collinear for that take the long way.
+    """
+    gram, overlap = cross(variables, variables), cross(variables, basis)
+    size = gram.diagonal(0, -2, -1)
+    transform = whitener(gram - cross(overlap, overlap), RANK_TOLERANCE * size)
+    result = apply(transform, apply(variables, values))
+    stretch = apply(transform**2, size)
+    if (hard := np.flatnonzero(((stretch > _GRAM_ONLY) | ((stretch == 0) & (size > 0))).any(axis=-1))).size:
+        result[hard] = apply(orthonormalise(variables[hard], select(basis, hard, 2)), values[hard])
+    return result
 
 
 def independent(basis: Floats) -> Mask:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Signs, apply, combine, ratio, squares, stack
-from pypstr.core.basis import orthonormalise, slopes
+from pypstr.core.arrays import Floats, Signs, combine, ratio, squares, stack
+from pypstr.core.basis import coordinates, orthonormalise, slopes
 from pypstr.core.homogeneity import Ladder
 from pypstr.core.limits import Box
 from pypstr.core.newton import ENOUGH, refine
@@ -17,9 +17,8 @@ _DRAW_ITERATIONS = 40
 
 
 def _nonlinear_null(point: Point) -> Floats:
-    """A basis of what Ṽ has beyond X̃: the switching terms and the derivatives in θ, less any that add no rank."""
-    slope = point.problem.layout.variation(point.surface.gradient(point.surface.jumps(point.beta)))
-    return orthonormalise(stack([point.terms, slope]), point.problem.linear)
+    """What Ṽ has beyond X̃: the switching terms and the derivatives in θ."""
+    return stack([point.terms, point.problem.layout.variation(point.surface.gradient(point.surface.jumps(point.beta)))])
 
 
 def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
@@ -27,7 +26,7 @@ def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
     if not problem.switching.blocks:
         return Ladder.of(problem.layout, problem.y, problem.linear, expansion)
     point = problem.at(theta)
-    null = stack([problem.linear, _nonlinear_null(point)])
+    null = stack([problem.linear, orthonormalise(_nonlinear_null(point), problem.linear)])
     return Ladder.of(problem.layout, point.residuals, null, expansion, point.surface.terms())
 
 
@@ -37,8 +36,8 @@ def statistics(point: Point, expansions: Sequence[Expansion]) -> Floats:
     columns = []
     for expansion in expansions:
         terms = expansion.terms(point.surface.terms() if expansion.with_switching else None)
-        directions = orthonormalise(layout.variation(terms), point.problem.linear, null)
-        explained = np.cumsum(apply(directions, point.residuals) ** 2, axis=-1)
+        along = coordinates(point.residuals, stack([null, layout.variation(terms)]), point.problem.linear)
+        explained = np.cumsum(along[..., null.shape[-2] :] ** 2, axis=-1)
         width = explained.shape[-1] // expansion.order
         columns.append(explained[..., width - 1 :: width])
     return layout.rows * ratio(np.concatenate(columns, axis=-1), squares(point.residuals)[..., None])
@@ -47,8 +46,7 @@ def statistics(point: Point, expansions: Sequence[Expansion]) -> Floats:
 def refit(point: Point, signs: Floats, box: Box) -> Point:
     """Fit y* = fitted value + sign·residual, starting from the estimate. `signs` has one for each row of each draw."""
     problem = point.problem.with_y(point.problem.y + (signs - 1) * point.residuals)
-    start = np.broadcast_to(point.surface.theta, (len(signs), point.surface.theta.shape[-1]))
-    return problem.at(refine(problem, start, box, ENOUGH, _DRAW_ITERATIONS).theta)
+    return problem.at(refine(problem, point.surface.theta, box, ENOUGH, _DRAW_ITERATIONS).theta)
 
 
 @dataclass(frozen=True, eq=False)

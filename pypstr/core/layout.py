@@ -8,8 +8,6 @@ import numpy as np
 from pypstr.core.arrays import Floats, Ints, squares
 from pypstr.core.periods import PeriodEffects
 
-# Up to this length, one product with a T × T centring matrix is faster than subtracting means.
-_SHORT = 32
 # What is left of a variable that the effects explain wholly, as a share of its sum of squares.
 _ROUNDING = 1e-26
 
@@ -94,8 +92,6 @@ class Layout:
 
     def demean(self, values: Floats) -> Floats:
         """Subtract each individual's mean."""
-        if self.length is not None and self.length <= _SHORT:
-            return (values.reshape(-1, self.length) @ self._centring).reshape(values.shape)
         means = self.expand(self.totals(values) / self.counts)
         return np.subtract(values, means, out=means)
 
@@ -120,7 +116,3 @@ class Layout:
             totals = self.period_effects.totals(self.demean(values))
             removed = removed + np.vecdot(totals, self.period_effects.solve(totals))
         return removed
-
-    @cached_property
-    def _centring(self) -> Floats:
-        return np.eye(self.counts[0]) - 1 / self.counts[0]

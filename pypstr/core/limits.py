@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Ints, Mask
-from pypstr.core.surface import Switching, select
+from pypstr.core.arrays import Floats, Ints, Mask, select
+from pypstr.core.surface import Switching
 
 # Limits of γ·sd(q)^m. Below the first g is a straight line over the data, and above the second a step.
 STEEPNESS = (0.05, 500.0)

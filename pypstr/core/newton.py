@@ -15,6 +15,7 @@ from pypstr.core.surface import Switching
 # Iteration stops when a step promises less than this many error variances. FULL is the limit of the arithmetic.
 # ENOUGH leaves θ within a hundredth of a standard error, which no test statistic notices.
 FULL, ENOUGH = 1e-13, 1e-4
+_SHORT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,10 @@ class Minima:
 
 
 def refine(problem: Problem, start: Floats, box: Box, tolerance: float = FULL, iterations: int = 200) -> Minima:
-    """Descend from each row of `start`. The problem and the box are shared, or have a sample for each row."""
-    theta = np.clip(start, box.lower, box.upper)
-    point = problem.at(theta)
+    """Descend from `start`. It, the problem and the box may each be shared or differ by sample; one must differ."""
+    point = problem.at(np.clip(start, box.lower, box.upper))
     ssr, (gradient, hessian) = point.ssr, point.derivatives()
+    theta = np.array(np.broadcast_to(point.surface.theta, gradient.shape))
     del point
     radius, active = np.ones(len(theta)), np.arange(len(theta))
     tolerance = max(tolerance / problem.layout.rows, 1e-15)
@@ -39,11 +40,16 @@ def refine(problem: Problem, start: Floats, box: Box, tolerance: float = FULL, i
         unit = _units(problem.switching, theta[active], limits)
         slope, bend = gradient[active] * unit, hessian[active] * unit[:, :, None] * unit[:, None, :]
         step = _feasible_step(slope, bend, radius[active], *limits.reached(theta[active]))
-        going = _gain(slope, bend, step) > tolerance * ssr[active]
+        wanted = _gain(slope, bend, step) / (tolerance * ssr[active] + 1e-300)
         trial = _advance(theta[active], step * unit, limits)
+        # A short Newton step gains two digits or more, so the last one needs no look at where it lands.
+        last = (wanted <= 100) & (squares(step) < np.minimum(_SHORT, radius[active] / 2) ** 2)
+        last &= ~np.any(np.logical_or(*limits.reached(trial)) & (step != 0), axis=1)
         step = (trial - theta[active]) / unit
-        promised, length = _gain(slope, bend, step)[going], np.sqrt(squares(step))[going]
-        active, trial = active[going], trial[going]
+        promised, length = _gain(slope, bend, step), np.sqrt(squares(step))
+        theta[active[last]], ssr[active[last]] = trial[last], (ssr[active] - promised)[last]
+        going = (wanted > 1) & ~last
+        active, trial, promised, length = active[going], trial[going], promised[going], length[going]
         if not len(active):
             break
         point = (problem if len(active) == len(theta) else problem.take(active)).at(trial)

@@ -1,19 +1,19 @@
 """The concentrated sum of squares (equation 11), with its exact gradient and Hessian."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Ints, apply, combine, cross, squares
+from pypstr.core.arrays import Floats, Ints, apply, combine, cross, select, squares
 from pypstr.core.basis import orthonormalise, residualise, whitener
 from pypstr.core.layout import Layout
-from pypstr.core.surface import Surface, Switching, select
+from pypstr.core.lazy import lazy
+from pypstr.core.surface import Surface, Switching
 
 # A switching term with less than this share of its sum of squares left after the others is left out: g is flat there.
 _FLAT = 1e-12
 # Cells of an array with a row per sample, few enough for the work on it to stay in the processor's cache.
-_BATCH_CELLS = 2**15
+_BATCH_CELLS = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,23 +60,23 @@ class Point:
         self.terms = problem.layout.within(surface.terms())
         self._overlap = cross(self.terms, problem.linear)
         gram = cross(self.terms, self.terms)
-        floor = _FLAT * np.diagonal(gram, axis1=-2, axis2=-1)
+        floor = _FLAT * gram.diagonal(0, -2, -1)
         self._whitener = whitener(gram - cross(self._overlap, self._overlap), floor)
         self.explained = apply(self._whitener, apply(self.terms, problem.y))
 
-    @cached_property
+    @lazy
     def beta(self) -> Floats:
         """The coefficients of the switching terms."""
         return combine(self.explained, self._whitener)
 
-    @cached_property
+    @lazy
     def residuals(self) -> Floats:
         residuals = combine(combine(self.beta, self._overlap), self.problem.linear)
         residuals -= combine(self.beta, self.terms)
         residuals += self.problem.y
         return residuals
 
-    @cached_property
+    @lazy
     def ssr(self) -> Floats:
         return squares(self.residuals)
 

@@ -6,22 +6,18 @@ TV-PSTR (equation 12)   K·g, X·f, K·g·f
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Ints, combine, cross, stack
+from pypstr.core.arrays import Floats, Ints, combine, cross, select, stack
+from pypstr.core.lazy import lazy
 from pypstr.core.transition import NO_CLIP, Logistic
 
 
 def _slices(sizes: list[int]) -> list[slice]:
     return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
-
-
-def select(values: Floats, samples: Ints, ndim: int) -> Floats:
-    """Some samples of an array, or all of it if it has only the `ndim` axes that one sample needs."""
-    return values[samples] if values.ndim > ndim else values
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +47,11 @@ class Switching:
         added = [Block(x, (time,)), *(Block(block.regressors, (*block.transitions, time)) for block in self.blocks)]
         return Switching((*self.blocks, *added), (*self.q, trend), (*self.orders, order), self.clip)
 
-    @cached_property
+    @lazy
     def theta_slices(self) -> list[slice]:
         return _slices([order + 1 for order in self.orders])
 
-    @cached_property
+    @lazy
     def beta_slices(self) -> list[slice]:
         return _slices([block.regressors.shape[-2] for block in self.blocks])
 
@@ -82,7 +78,7 @@ class Surface:
     switching: Switching
     theta: Floats
 
-    @cached_property
+    @lazy
     def transitions(self) -> list[Logistic]:
         model = self.switching
         return [Logistic(q, self.theta[..., s], model.clip) for q, s in zip(model.q, model.theta_slices, strict=True)]

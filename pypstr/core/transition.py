@@ -1,12 +1,12 @@
 """The logistic transition function (equation 2) and its derivatives in θ = (δ, c₁, …, c_m), where δ = log γ."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
 from pypstr.core.arrays import Floats, apply, cross
+from pypstr.core.lazy import lazy
 
 # Beyond this exponent g is 0 or 1 to any precision that matters, and its powers would underflow.
 NO_CLIP = 100.0
@@ -31,28 +31,31 @@ class Logistic:
                 result = result * (self.q - self.theta[..., j, None])
         return result
 
-    @cached_property
+    @lazy
+    def _index(self) -> Floats:
+        return self._product()
+
+    @lazy
     def value(self) -> Floats:
-        g = self._product()
-        np.clip(g, -self.clip, self.clip, out=g)
-        np.negative(g, out=g)
+        g = np.negative(self._index)
+        g.clip(-self.clip, self.clip, out=g)
         np.exp(g, out=g)
         g += 1
-        return np.reciprocal(g, out=g)
+        return np.divide(1, g, out=g)
 
-    @cached_property
+    @lazy
     def _index_gradient(self) -> Floats:
         gradient = np.empty((*self.value.shape[:-1], self.order + 1, self.value.shape[-1]))
-        gradient[..., 0, :] = self._product()
+        gradient[..., 0, :] = self._index
         for j in range(1, self.order + 1):
             gradient[..., j, :] = -self._product(j)
         return gradient
 
-    @cached_property
+    @lazy
     def _slope(self) -> Floats:
         return self.value * (1 - self.value)
 
-    @cached_property
+    @lazy
     def gradient(self) -> Floats:
         """∂g/∂θ = g(1 − g)·∂a/∂θ, a row per parameter."""
         return self._index_gradient * self._slope[..., None, :]

@@ -22,7 +22,7 @@ def as_frame(data: Any) -> pd.DataFrame:
         frame = pd.DataFrame(data, copy=True)
     else:
         frame = _from_other_library(data)
-    frame.columns = [str(name) for name in frame.columns]
+    frame.columns = pd.Index([str(name) for name in frame.columns.tolist()], dtype=object)
     for level, name in enumerate(frame.index.names):
         if name is not None and str(name) not in frame.columns:
             frame[str(name)] = frame.index.get_level_values(level)
@@ -47,7 +47,7 @@ def _from_other_library(data: Any) -> pd.DataFrame:
 
 def find(frame: pd.DataFrame, column: Any, argument: str) -> str:
     """The name of a column given by name, or by position counting from 1."""
-    names = list(frame.columns)
+    names = frame.columns.tolist()
     if is_whole(column):
         if not 1 <= column <= len(names):
             raise PSTRError(

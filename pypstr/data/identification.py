@@ -39,7 +39,8 @@ def check_transition_variable(q: Floats, name: str) -> None:
         )
 
 
-def check_regressors(layout: Layout, y: Floats, x: Floats, dep: str, names: Sequence[str]) -> None:
+def check_regressors(layout: Layout, y: Floats, x: Floats, dep: str, names: Sequence[str]) -> Floats:
+    """Returns the orthonormal basis of X̃ that the checks make."""
     varying = layout.variation(x)
     if (absorbed := squares(varying) == 0).any():
         how = "constant within individuals" + (", or the same for all in a period," * layout.time_effects or ",")
@@ -54,6 +55,7 @@ def check_regressors(layout: Layout, y: Floats, x: Floats, dep: str, names: Sequ
             f"'{dep}' is explained exactly by the fixed effects and the regressors, so nothing is left to test. "
             "Check that it varies within individuals and that no regressor is a copy of it."
         )
+    return basis
 
 
 def check_switching(k: Floats, names: Sequence[str]) -> None:

@@ -8,7 +8,10 @@ import pandas as pd
 
 from pypstr.arguments import within_size
 from pypstr.core.arrays import Floats, Ints, Mask
+from pypstr.core.basis import residualise
 from pypstr.core.layout import Layout
+from pypstr.core.problem import Problem
+from pypstr.core.surface import Switching
 from pypstr.data import identification
 from pypstr.data.columns import find_all, numeric
 from pypstr.data.keys import Keying, Keys
@@ -69,11 +72,15 @@ class Panel:
     keying: Keying
     dropped: Dropped
     notes: tuple[str, ...]
+    basis: Floats  # orthonormal, of X̃
 
     def index(self) -> pd.MultiIndex:
         """(entity, time) of each row kept."""
         names = [self.entities.name, self.periods.name]
         return pd.MultiIndex([self.entities, self.periods], [self.layout.entity, self.layout.slot], names=names)
+
+    def problem(self, switching: Switching) -> Problem:
+        return Problem(self.layout, residualise(self.layout.within(self.y), self.basis), self.basis, switching)
 
     def column(self, name: str) -> Floats:
         """A variable of the model, by name."""
@@ -102,7 +109,7 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
         for group in ((names.dep,), names.indep, names.indep_k, names.tvars)
     )
     identification.check_size(layout, len(x))
-    identification.check_regressors(layout, y[0], x, names.dep, names.indep)
+    basis = identification.check_regressors(layout, y[0], x, names.dep, names.indep)
     identification.check_switching(k, names.indep_k)
     for name, variable in zip(names.tvars, q, strict=True):
         identification.check_transition_variable(variable, name)
@@ -114,7 +121,7 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
         notes.append(f"The dependent variable '{names.dep}' is in tvars. q must be exogenous: use its lag instead.")
     periods = pd.Index(keys.times.iloc[rows[first]])
     labels = (names.dep, names.indep, names.indep_k, names.tvars, keys.entities[kept], periods)
-    return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes))
+    return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes), basis)
 
 
 def _require_balance(keys: Keys) -> None:

@@ -70,6 +70,7 @@ class UnrefittedDraws:
 class _Release:
     fitted: Fitted
 
+    @property
     def _sample_null(self) -> Null:
         raise NotImplementedError
 
@@ -88,7 +89,7 @@ class _Release:
         return layout.variation(taylor_terms(self._regressors, layout.trend if q is None else q, order, centred=False))
 
     def tests(self, q: Floats | None, order: int) -> list[LMTest]:
-        null, width = self._sample_null(), len(self._regressors)
+        null, width = self._sample_null, len(self._regressors)
         scores = Scores.of(self._terms(q, order), null)
         residuals, layout = self.fitted.estimate.residuals, self.fitted.layout
         return [
@@ -114,6 +115,7 @@ class Release1(_Release):
     def _null(basis: Floats) -> Null:
         return Null(lambda terms: project_off(terms, basis, basis), len(basis))
 
+    @cached_property
     def _sample_null(self) -> Null:
         return self._null(self._basis(self._regressors))
 
@@ -133,6 +135,7 @@ class Release2(_Release):
         columns = IndividualColumns(layout, layout.within(self._regressors), layout.within(beta @ self.fitted.k))
         return Null(columns.project_off, columns.columns)
 
+    @cached_property
     def _sample_null(self) -> Null:
         return self._null(self.fitted.switching_beta)
 

@@ -51,7 +51,7 @@ def fit_requested(
 
 
 def prepare(panel: Panel, form: Form, trim: float) -> tuple[Problem, Box]:
-    return Problem.of(panel.layout, panel.y, panel.x, form.switching), Box.of(form.switching, trim)
+    return panel.problem(form.switching), Box.of(form.switching, trim)
 
 
 def with_fit(results: Results, fit: Fit) -> Results:

@@ -7,7 +7,6 @@ from functools import partial
 from pypstr.arguments import within_size
 from pypstr.core.bootstrap import LinearDraws
 from pypstr.core.homogeneity import Hypothesis, Ladder
-from pypstr.core.problem import Problem
 from pypstr.core.surface import Switching
 from pypstr.core.taylor import Expansion
 from pypstr.data.panel import Panel
@@ -18,7 +17,7 @@ from pypstr.steps.testing import Resampling, as_tests
 def _ladders(panel: Panel, order: int) -> Iterator[tuple[str, Ladder]]:
     layout = panel.layout
     within_size(layout.rows, len(panel.x) + order * len(panel.k))
-    null = Problem.of(layout, panel.y, panel.x, Switching())
+    null = panel.problem(Switching())
     for name, q in zip(panel.tvars, panel.q, strict=True):
         expansion = Expansion.heterogeneity(panel.k, q, order, null.linear, layout)
         yield name, Ladder.of(layout, null.y, null.linear, expansion)
