@@ -1,6 +1,6 @@
 """The table that every diagnostic returns: one row a variant, NaN with the reason where it is undefined."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan, nan
 
 import pandas as pd
@@ -12,22 +12,35 @@ from pypstr.errors import warn
 class Row:
     """One variant of a test. `df` is NaN where the reference distribution has no degrees of freedom.
 
-    `reason` says why the variant is undefined or, beside a number, why that number is doubtful.
+    `reason` says why the variant is undefined or, beside a number, why that number is doubtful. With `sound` the
+    number is valid all the same, and `reason` only says what it covers.
     """
 
     statistic: float
     df: float
     pvalue: float
     reason: str = ""
+    sound: bool = False
 
     @classmethod
     def undefined(cls, reason: str) -> "Row":
         """A variant that these data do not allow."""
         return cls(nan, nan, nan, reason)
 
+    def doubting(self, doubt: str) -> "Row":
+        """With a doubt about the number, if there is a number."""
+        return self if isnan(self.statistic) else replace(self, reason=doubt, sound=False)
+
+    def noting(self, note: str) -> "Row":
+        """With a note on what the number covers, which casts no doubt on it."""
+        return self if self.reason else replace(self, reason=note, sound=True)
+
 
 def as_frame(rows: dict[str, Row]) -> pd.DataFrame:
-    """Columns `statistic`, `df`, `pvalue`; `.attrs["reasons"]` maps a variant to its reason, and each is a warning."""
+    """Columns `statistic`, `df` and `pvalue`. Each reason is issued as a warning.
+
+    `.attrs["reasons"]` maps a variant to its reason, and `.attrs["doubts"]` lists those that should not be relied on.
+    """
     frame = pd.DataFrame(
         [(row.statistic, row.df, row.pvalue) for row in rows.values()],
         index=list(rows),
@@ -36,6 +49,7 @@ def as_frame(rows: dict[str, Row]) -> pd.DataFrame:
     )
     reasons = {name: reason for name, row in rows.items() if (reason := _reason(row))}
     frame.attrs["reasons"] = reasons
+    frame.attrs["doubts"] = [name for name in reasons if not rows[name].sound]
     for message in grouped_reasons(reasons):
         warn(message)
     return frame

@@ -1,0 +1,51 @@
+"""Do the slopes differ between individuals? (Salish 2016, chapter 1.)"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from pypstr.core.arrays import Mask
+from pypstr.diagnostics import inputs
+from pypstr.diagnostics.individuals import Individuals, own_variation
+from pypstr.diagnostics.regression import Regression
+from pypstr.diagnostics.slope_dispersion import dispersion_variants
+from pypstr.diagnostics.slope_lm import lm_variants, orthogonal_deviations, same_periods
+from pypstr.diagnostics.table import Row, as_frame
+from pypstr.model import PSTR
+
+VARIANTS = ("LM", "LM_adj", "LM_star", "LM_reg", "LM_ac", "swamy", "delta", "delta_adj", "CLM")
+
+
+def slope_homogeneity(
+    model: PSTR, *, regressors: str | Sequence[str] | None = None, given_transition: bool = False
+) -> pd.DataFrame:
+    """Test that every individual has the same slopes, against y_it = μ_i + x_it'β_i + u_it.
+
+    The null is the linear model, fitted or not; with `given_transition` it is the fitted PSTR model, and the question
+    is whether differences remain. `regressors` names the slopes that may differ: by default all of `indep` but period
+    dummies. `.attrs["regressors"]` lists them.
+    """
+    if given_transition:
+        regression = inputs.transition_regression(model, "given_transition=True")
+    else:
+        regression = inputs.linear_regression(model)
+    tested, names = inputs.chosen_slopes(model, regressors)
+    frame = as_frame(slope_homogeneity_rows(regression, tested))
+    frame.attrs["regressors"] = names
+    return frame
+
+
+def slope_homogeneity_rows(regression: Regression, tested: Mask) -> dict[str, Row]:
+    """All nine variants for the slopes of x[tested]. Other coefficients and time effects are common (Remark 6)."""
+    layout = regression.layout
+    if (layout.counts > 1).sum() < 2:
+        return dict.fromkeys(VARIANTS, Row.undefined("a single time series has no individuals to compare."))
+    if regression.why_untestable:
+        return dict.fromkeys(VARIANTS, Row.undefined(regression.why_untestable))
+    x, residuals = own_variation(layout, regression.x[tested]), regression.residuals
+    shorter, deviations = orthogonal_deviations(layout, residuals)
+    rows = {
+        **lm_variants(shorter, deviations, orthogonal_deviations(layout, x)[1], same_periods(layout)),
+        **dispersion_variants(Individuals(layout, x), residuals),
+    }
+    return regression.doubted_if_dynamic(rows)

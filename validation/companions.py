@@ -1,0 +1,27 @@
+"""Rerun the published tables and the simulated sizes of every companion test and rival model."""
+
+import time
+from importlib import import_module
+
+METHODS = (
+    "common_transition",
+    "monte_carlo_linearity",
+    "stability",
+    "threshold_effect",
+    "slope_homogeneity",
+    "serial_correlation",
+    "threshold_model",
+    "heterogeneous_slopes",
+)
+
+
+def main() -> None:
+    for method in METHODS:
+        print(f"## {method}\n", flush=True)
+        start = time.process_time()
+        import_module(f"validation.{method}").main()
+        print(f"\n{time.process_time() - start:.0f} s of CPU time.\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()
