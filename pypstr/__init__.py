@@ -4,7 +4,22 @@ from pypstr._version import __version__
 from pypstr.data.datasets import load_hansen99, load_sunspot
 from pypstr.data.files import read_panel
 from pypstr.errors import PSTRError, PSTRWarning
-from pypstr.functions import EstPSTR, EvalTest, LinTest, NewPSTR, WCB_HETest, WCB_LinTest, WCB_TVTest, version
+from pypstr.functions import (
+    EstPSTR,
+    EvalTest,
+    LinTest,
+    NewPSTR,
+    WCB_HETest,
+    WCB_LinTest,
+    WCB_TVTest,
+    plot_coefficients,
+    plot_regimes,
+    plot_response,
+    plot_target,
+    plot_time_effects,
+    plot_transition,
+    version,
+)
 from pypstr.model import PSTR
 from pypstr.rcompat.stream import set_seed
 
@@ -22,6 +37,12 @@ __all__ = [
     "__version__",
     "load_hansen99",
     "load_sunspot",
+    "plot_coefficients",
+    "plot_regimes",
+    "plot_response",
+    "plot_target",
+    "plot_time_effects",
+    "plot_transition",
     "read_panel",
     "set_seed",
     "version",

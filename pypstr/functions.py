@@ -19,9 +19,24 @@ def as_function(method: Callable[..., Any], changes_model: bool) -> Callable[...
         copies = results_of(use).conventions.functions_copy and changes_model
         return getattr(use.clone() if copies else use, method.__name__)(*args, **kwargs)
 
+    return _signed(function, method, "use")
+
+
+def as_plot(method: Callable[..., Any]) -> Callable[..., Any]:
+    """R's plots call the model `obj`."""
+
+    @wraps(method)
+    def function(obj: PSTR, *args: Any, **kwargs: Any) -> Any:
+        results_of(obj)
+        return getattr(obj, method.__name__)(*args, **kwargs)
+
+    return _signed(function, method, "obj")
+
+
+def _signed(function: Callable[..., Any], method: Callable[..., Any], model: str) -> Callable[..., Any]:
     signature = inspect.signature(method)
     first, *rest = signature.parameters.values()
-    function.__signature__ = signature.replace(parameters=[first.replace(name="use"), *rest])  # type: ignore[attr-defined]
+    function.__signature__ = signature.replace(parameters=[first.replace(name=model), *rest])  # type: ignore[attr-defined]
     function.__module__, function.__qualname__ = __name__, method.__name__
     return function
 
@@ -32,6 +47,12 @@ EstPSTR = as_function(PSTR.EstPSTR, True)
 EvalTest = as_function(PSTR.EvalTest, True)
 WCB_TVTest = as_function(PSTR.WCB_TVTest, True)
 WCB_HETest = as_function(PSTR.WCB_HETest, True)
+plot_coefficients = as_plot(PSTR.plot_coefficients)
+plot_regimes = as_plot(PSTR.plot_regimes)
+plot_response = as_plot(PSTR.plot_response)
+plot_target = as_plot(PSTR.plot_target)
+plot_time_effects = as_plot(PSTR.plot_time_effects)
+plot_transition = as_plot(PSTR.plot_transition)
 
 
 def version() -> str:

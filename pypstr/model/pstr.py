@@ -15,6 +15,7 @@ from pypstr.data.panel import Variables, build_panel
 from pypstr.errors import warn
 from pypstr.model.calls import step_lines, written
 from pypstr.model.display import Display
+from pypstr.model.plotting import Plotting
 from pypstr.model.post_estimation import PostEstimation
 from pypstr.model.r_fields import RFields
 from pypstr.parallel import one_blas_thread
@@ -26,7 +27,7 @@ from pypstr.steps.request import Form
 from pypstr.steps.testing import Resampling, resampling
 
 
-class PSTR(RFields, PostEstimation, Display):
+class PSTR(RFields, PostEstimation, Plotting, Display):
     """A panel smooth transition regression: y = μ_i + λ_t + β₀'x + β₁'k·g(q; γ, c) + u.
 
     Columns go by name, or by position counting from 1. `indep` is x, `indep_k` is k (by default x), `tvars` are the

@@ -1,0 +1,69 @@
+"""Coefficients against the transition variable, with pointwise bands, standard errors and p-values."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pypstr.post.curves import coefficients_along, held_values, with_band
+from pypstr.report.plots.options import Pen
+from pypstr.report.plots.sheet import Sheet
+from pypstr.report.plots.span import Span
+from pypstr.report.plots.text import held_note, label
+from pypstr.report.plots.transition import mark_locations
+from pypstr.results import Results
+
+CURVES = ("coefficient", "se", "pvalue")
+_HEADINGS = {"coefficient": "Coefficient of {}", "se": "Standard error for {}", "pvalue": "p-value for {}"}
+
+
+def draw_band(ax: Axes, across: np.ndarray, table: pd.DataFrame, pen: Pen, marker: str = "") -> None:
+    """An estimate inside its band, with zero marked if it is in view."""
+    ax.plot(across, table["estimate"], color=pen.colour, linewidth=pen.size, marker=marker, markersize=3.5)
+    ax.fill_between(across, table["lower"], table["upper"], color=pen.colour, alpha=0.15, linewidth=0)
+    for edge in ("lower", "upper"):
+        ax.plot(across, table[edge], color=pen.colour, linewidth=0.7, linestyle="--")
+    low, high = ax.get_ylim()
+    if low < 0 < high:
+        ax.axhline(0, color="black", linewidth=0.6, zorder=1)
+
+
+def draw_coefficients(
+    sheet: Sheet,
+    results: Results,
+    which: int,
+    names: Sequence[str],
+    span: Span,
+    pen: Pen,
+    points: int = 300,
+    level: float = 0.95,
+    curves: Sequence[str] = CURVES[:1],
+) -> Figure:
+    fit, grid = results.require_transition("plot_coefficients"), span.grid(points)
+    tables, held = coefficients_along(results, {span.name: grid}), held_note(held_values(fit, span.name))
+    with sheet.panels(len(names) * len(curves), len(curves) if len(curves) > 1 else None) as (figure, axes):
+        for ax, (name, curve) in zip(axes, product(names, curves), strict=True):
+            table = with_band(tables[name], level)
+            span.scale(ax)
+            if curve == "coefficient":
+                draw_band(ax, grid, table, pen)
+            else:
+                ax.plot(grid, table[curve], color=pen.colour, linewidth=pen.size)
+            if curve == "pvalue":
+                ax.axhline(1 - level, color="black", linewidth=0.7, linestyle="--")
+            ax.set_xlim(span.low, span.high)
+            mark_locations(ax, fit, which, span)
+            span.histogram(ax)
+            _clear_histogram(ax, never_negative=curve != "coefficient")
+            label(ax, span.label, _HEADINGS[curve].format(name), held)
+    return figure
+
+
+def _clear_histogram(ax: Axes, never_negative: bool) -> None:
+    low, high = ax.get_ylim()
+    if never_negative:
+        ax.set_yticks([tick for tick in ax.get_yticks() if max(low, 0) <= tick <= high])
+    ax.set_ylim(low - 0.16 * (high - low), high)

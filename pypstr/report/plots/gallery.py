@@ -1,0 +1,72 @@
+"""The plots that suit a model's state, for a report."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from pypstr.post.curves import held_values, moved_by
+from pypstr.post.landscape import Landscape
+from pypstr.post.period_dummies import period_dummies
+from pypstr.report.plots.coefficients import draw_coefficients
+from pypstr.report.plots.options import Pen
+from pypstr.report.plots.regimes import draw_regimes
+from pypstr.report.plots.sheet import Sheet
+from pypstr.report.plots.target import draw_target
+from pypstr.report.plots.time_effects import draw_time_effects
+from pypstr.report.plots.transition import MOST_CIRCLES, draw_transition, transition_span
+from pypstr.results import TIME, Fit, Results
+
+_SHEET, _PEN = Sheet(pyplot=False), Pen()
+_PANELS = 6
+# Each point of the sum-of-squares grid is a regression. This many cells in all take a second or two.
+_TARGET_CELLS = 1.5e8
+_COARSEST, _FINEST = 16, 40
+
+
+def figures_for(results: Results) -> Iterator[tuple[str, Figure]]:
+    """Captions in plain text, each with a figure that pyplot does not hold. With no fit there are none."""
+    if (fit := results.fit) is None:
+        return
+    for which in range(len(fit.transitions)):
+        yield from _of_transition(results, fit, which)
+    dummies = set(period_dummies(results.panel))
+    if results.panel.layout.time_effects or (len(dummies) > 1 and dummies.isdisjoint(sum(fit.block_names, ()))):
+        caption = "Time effects, relative to the base period, with a pointwise 95% band."
+        yield caption, draw_time_effects(_SHEET, results, _PEN)
+    yield from _targets(fit)
+
+
+def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str, Figure]]:
+    span = transition_span(fit, which)
+    circles = "the observations" if len(span.values) <= MOST_CIRCLES else "observations at evenly spaced ranks"
+    yield (
+        f"The transition function in {span.name}. Circles are {circles}, the grey bars show how the rows are spread, "
+        "and a dotted line marks each location c.",
+        draw_transition(_SHEET, fit, which, span, _PEN),
+    )
+    names = moved_by(fit, which)
+    held = " Other transition variables are at their medians." * bool(held_values(fit, span.name))
+    for start in range(0, len(names), _PANELS):
+        yield (
+            f"Coefficients against {span.name}, with pointwise 95% bands.{held}",
+            draw_coefficients(_SHEET, results, which, names[start : start + _PANELS], span, _PEN),
+        )
+    if span.name != TIME:
+        yield (
+            f"Each individual's regime in {span.name} over time: light is g = 0 and dark is g = 1.",
+            draw_regimes(_SHEET, results, which),
+        )
+
+
+def _targets(fit: Fit) -> Iterator[tuple[str, Figure]]:
+    work = fit.arrays.layout.rows * fit.arrays.switching.columns * len(fit.transitions)
+    if not work or (points := min(_FINEST, int((_TARGET_CELLS / work) ** 0.5))) < _COARSEST:
+        return
+    for which, one in enumerate(fit.transitions):
+        axes = (0, 1) if one.m == 1 else (1, 2)
+        others = " Other parameters of the transitions are at their estimates." * (len(fit.arrays.estimate.theta) > 2)
+        yield (
+            f"The sum of squared residuals around the transition in {one.variable}. Darker is lower, and a long dark "
+            f"valley means that the data say little about the parameter along it.{others}",
+            draw_target(_SHEET, Landscape.of_fit(fit, which), axes, points=(points, points)),
+        )

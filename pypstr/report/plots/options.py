@@ -1,0 +1,101 @@
+"""Checks of the arguments that the plots share."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pypstr import arguments
+from pypstr.errors import PSTRError
+from pypstr.post.curves import moved_by
+from pypstr.report.plots.colours import Colour, colour
+from pypstr.results import Fit
+
+_MOST_POINTS = 2_000
+
+
+@dataclass(frozen=True)
+class Pen:
+    """A colour, and the width of a line or the size of a point."""
+
+    colour: Colour = (0.12, 0.29, 0.53, 1.0)
+    size: float = 1.5
+
+    @classmethod
+    def of(cls, color: Any, size: Any) -> "Pen":
+        if isinstance(size, bool) or not isinstance(size, Real) or not 0 <= float(size) < np.inf:
+            raise PSTRError(f"size is the width of lines or points: give a number such as 1.5, not {size!r}.")
+        return cls(colour(color, "color"), float(size))
+
+
+def opacity(alpha: Any) -> float | None:
+    if alpha is None:
+        return None
+    if not isinstance(alpha, Real) or not 0 <= float(alpha) <= 1:
+        raise PSTRError(f"alpha is the opacity: give a number from 0 to 1, not {alpha!r}.")
+    return float(alpha)
+
+
+def two_numbers(value: Any, name: str) -> tuple[float, float]:
+    numbers = arguments.numbers(value, name)
+    if len(numbers) != 2 or not np.isfinite(numbers).all():
+        raise PSTRError(f"{name} needs two finite numbers, not {value!r}.")
+    return float(numbers[0]), float(numbers[1])
+
+
+def axis_limits(value: Any, name: str) -> tuple[float, float] | None:
+    limits = None if value is None else two_numbers(value, name)
+    if limits and limits[0] == limits[1]:
+        raise PSTRError(f"{name} gives the two ends of an axis, which must differ, not {value!r}.")
+    return limits
+
+
+def one_or_two(value: Any, name: str) -> tuple[Any, Any]:
+    """A setting for both axes, or one for each."""
+    values = arguments.as_list(value)
+    if len(values) not in (1, 2):
+        raise PSTRError(f"{name} needs one value, or one for each of the two axes, not {len(values)}.")
+    return values[0], values[-1]
+
+
+def grid_size(value: Any) -> int:
+    return arguments.whole(value, "length_out", "the number of grid points", 2, _MOST_POINTS, "no plot is that fine")
+
+
+def grid_sizes(value: Any) -> tuple[int, int]:
+    first, second = one_or_two(value, "length_out")
+    return grid_size(first), grid_size(second)
+
+
+def log_choice(value: Any) -> bool | None:
+    if value is not None and not (np.isscalar(value) and value in (True, False)):
+        raise PSTRError(f"log_scale must be True or False, not {value!r}.")
+    return None if value is None else bool(value)
+
+
+def transition_index(fit: Fit, which: Any) -> int:
+    """From a transition's number, counting from 1, or its variable's name, to its place from 0."""
+    names = [one.variable for one in fit.transitions]
+    if arguments.is_whole(which) and 1 <= which <= len(names):
+        return int(which) - 1
+    if isinstance(which, str) and names.count(which) == 1:
+        return names.index(which)
+    listed = ", ".join(f"{number} (in '{name}')" for number, name in enumerate(names, 1))
+    raise PSTRError(f"transition={which!r} does not pick one transition. Give one of these numbers: {listed}.")
+
+
+def switching_names(fit: Fit, which: int, chosen: Any) -> list[str]:
+    """R's `vars`: names, or positions from 1, among the regressors that switch. By default all of them."""
+    known, names = moved_by(fit, which), []
+    for one in known if chosen is None else arguments.as_list(chosen) or [chosen]:
+        if arguments.is_whole(one) and 1 <= one <= len(known):
+            names.append(known[int(one) - 1])
+        elif isinstance(one, str) and one in known:
+            names.append(one)
+        else:
+            raise PSTRError(
+                f"vars has {one!r}, which is not among the regressors that switch: {arguments.quoted(known)}. Give "
+                "their names, or their positions counting from 1."
+            )
+    return names

@@ -1,0 +1,52 @@
+"""A function of two variables: as contours, or as a surface on the user's 3-D axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, colors, ticker
+from matplotlib.axes import Axes
+
+from pypstr.core.arrays import Floats
+from pypstr.report.plots.span import Span
+from pypstr.report.plots.text import label, plain
+
+# Lightness rises steadily, so order survives in grey, and even the darkest end lets black lines show.
+SHADES = colors.LinearSegmentedColormap.from_list("pypstr", colormaps["Blues_r"](np.linspace(0.2, 0.97, 32)))
+
+
+def is_3d(ax: Axes) -> bool:
+    return ax.name == "3d"
+
+
+def colour_bar(ax: Axes, image: Any, heading: str, **options: Any) -> None:
+    bar = ax.figure.colorbar(image, ax=ax, fraction=0.06, pad=0.03, **options)
+    bar.set_label(heading, **plain(heading))
+    bar.outline.set_linewidth(0.5)
+
+
+def draw_surface(
+    ax: Axes, across: Span, up: Span, heights: Floats, heading: str, title: str, levels: Floats | None = None
+) -> None:
+    """`heights` has a row for each point of `up`. Given `levels` get equal steps of shade however they are spaced."""
+    x, y = across.grid(heights.shape[1]), up.grid(heights.shape[0])
+    if is_3d(ax):
+        mesh = np.meshgrid(np.log10(x) if across.log else x, np.log10(y) if up.log else y)
+        ax.plot_surface(*mesh, heights, cmap=SHADES, edgecolor="0.25", linewidth=0.2)  # type: ignore[attr-defined]
+        ax.set_zlabel(heading, **plain(heading))  # type: ignore[attr-defined]
+        names = (f"log₁₀ {span.name}" if span.log else span.label for span in (across, up))
+        label(ax, *names, title=title)
+        return
+    across.scale(ax, "x")
+    up.scale(ax, "y")
+    if levels is None:
+        levels = np.asarray(ticker.MaxNLocator(10).tick_values(heights.min(), heights.max()))
+    filled = ax.contourf(x, y, heights, levels, cmap=SHADES, norm=colors.BoundaryNorm(levels, SHADES.N))
+    if np.ptp(heights) > 0:
+        ax.contour(filled, colors="0.2", linewidths=0.4)
+    colour_bar(ax, filled, heading, ticks=levels, format=ticker.StrMethodFormatter(f"{{x:.{_digits(levels)}g}}"))
+    label(ax, across.label, up.label, title)
+
+
+def _digits(levels: Floats) -> int:
+    """The fewest significant digits, from 4, that tell the levels apart."""
+    return next((n for n in range(4, 16) if len({f"{level:.{n}g}" for level in levels}) == len(levels)), 16)

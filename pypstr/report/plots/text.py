@@ -1,0 +1,96 @@
+"""Labels that stay the user's very text, in a font that can draw them."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.ft2font import FT2Font
+
+from pypstr.errors import warn
+
+
+def plain(*texts: str) -> dict[str, Any]:
+    """Text properties under which no character is markup, and none is a blank box if any installed font has it."""
+    families = list(matplotlib.rcParams["font.family"])
+    missing = {letter for letter in "".join(texts) if not letter.isascii() and letter.isprintable()}
+    if missing:
+        missing -= _covered(font_manager.findfont(font_manager.FontProperties()), missing)
+    if missing:
+        families += _fallbacks(frozenset(missing))
+    return {"parse_math": False, "usetex": False, "fontfamily": families}
+
+
+def _covered(path: str, letters: set[str]) -> set[str]:
+    try:
+        font = FT2Font(path)
+    except (OSError, RuntimeError):
+        return set()
+    # Matplotlib's "Last Resort" has every letter, each as a box.
+    usable = font.scalable and "Last Resort" not in font.family_name
+    return {letter for letter in letters if usable and font.get_char_index(ord(letter))}
+
+
+def _font_files() -> Iterator[str]:
+    """Upright fonts of normal weight first, and last those installed since matplotlib made its list."""
+    known = sorted(font_manager.fontManager.ttflist, key=lambda f: (f.style != "normal", f.weight != 400, f.name))
+    yield from dict.fromkeys(font.fname for font in known)
+    yield from sorted(set(font_manager.findSystemFonts()) - {font.fname for font in known})
+
+
+@cache
+def _fallbacks(letters: frozenset[str]) -> tuple[str, ...]:
+    missing, families = set(letters), []
+    for path in _font_files():
+        if found := _covered(path, missing):
+            if all(font.fname != path for font in font_manager.fontManager.ttflist):
+                font_manager.fontManager.addfont(path)
+            families.append(FT2Font(path).family_name)
+            missing -= found
+        if not missing:
+            break
+    else:
+        warn(
+            f"No installed font has '{''.join(sorted(missing))}', so plots show boxes. Install one, such as Noto Sans."
+        )
+    return tuple(families)
+
+
+def label(ax: Axes, across: str, up: str, title: str = "") -> None:
+    ax.set_xlabel(across, **plain(across))
+    ax.set_ylabel(up, **plain(up))
+    if title:
+        ax.set_title(title, loc="left", fontsize="medium", **plain(title))
+
+
+def held_note(held: dict[str, float]) -> str:
+    """What a plot keeps fixed."""
+    return "at " + ", ".join(f"{name} = {value:.4g}" for name, value in held.items()) if held else ""
+
+
+def subscript(number: int) -> str:
+    return str(number).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+
+
+def written(labels: pd.Index) -> list[str]:
+    """Years without ".0", and dates without midnight."""
+    if labels.dtype.kind == "f":
+        return [np.format_float_positional(value, trim="-") for value in labels]
+    return [str(value) for value in labels.astype(str)]
+
+
+def period_ticks(ax: Axes, periods: pd.Index, places: Sequence[int] | np.ndarray) -> None:
+    """Name as many periods as fit. `places` are their positions along the axis, which count periods."""
+    names, places = written(periods), np.asarray(places)
+    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    fitting = max(2, int(inches * 0.9 / (0.09 * max(map(len, names)) + 0.2)))
+    wanted = ticker.MaxNLocator(fitting, integer=True, steps=[1, 2, 4, 5, 10]).tick_values(0, places[-1] - places[0])
+    shown = np.flatnonzero(np.isin(places - places[0], wanted))
+    if len(shown) < 2:
+        shown = np.array([0, len(places) - 1])
+    chosen = [names[j] for j in shown]
+    ax.set_xticks(places[shown], chosen, **plain(*chosen))
