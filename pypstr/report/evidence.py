@@ -1,0 +1,64 @@
+"""The one p-value to quote for a hypothesis, out of the versions that have been computed."""
+
+from dataclasses import dataclass
+from math import isclose, isnan
+
+from pypstr.report.words import p_equals
+from pypstr.results import Bootstrap, Results, Tests
+
+METHODS = {
+    "WCB": "wild cluster bootstrap",
+    "WB": "wild bootstrap",
+    "HAC": "chi-squared LM test clustered by individual",
+    "LM": "standard chi-squared LM test",
+}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    variable: str
+    order: int
+    method: str
+    pvalue: float
+    draws: int | None = None
+
+    def __str__(self) -> str:
+        return f"{METHODS[self.method]}, order {self.order}, {p_equals(self.pvalue, self.draws)}"
+
+
+def same_test(tests: Tests, bootstrap: Bootstrap) -> bool:
+    """EvalTest and WCB_HETest can be given different values of vq, even under one name."""
+    ours, theirs = tests.by_order[1].LM1_X, bootstrap.rows[0][0]
+    return tests.variable == bootstrap.variable and (isclose(ours, theirs) or (isnan(ours) and isnan(theirs)))
+
+
+def strongest(tests: Tests | None, bootstrap: Bootstrap | None, order: int) -> Evidence | None:
+    """At `order`, or the highest order below it, the version that assumes least: WCB, HAC, WB, then LM."""
+    for m in range(order, 0, -1):
+        found: dict[str, Evidence] = {}
+        if tests and (test := tests.by_order.get(m)):
+            found |= {key: Evidence(tests.variable, m, key, p) for key, p in (("HAC", test.PV2_X), ("LM", test.PV1_X))}
+        if bootstrap and m <= len(bootstrap.rows):
+            drawn = zip(("WB", "WCB"), bootstrap.rows[m - 1][1:], strict=True)
+            found |= {key: Evidence(bootstrap.variable, m, key, p, bootstrap.draws) for key, p in drawn}
+        for key in ("WCB", "HAC", "WB", "LM"):
+            if key in found and not isnan(found[key].pvalue):
+                return found[key]
+    return None
+
+
+def homogeneity(results: Results) -> list[Evidence]:
+    """Against each fitted transition variable, or else each candidate, at the highest order that was tested."""
+    tests = {part.variable: part for part in results.homogeneity}
+    bootstraps = {part.variable: part for part in results.homogeneity_bootstrap}
+    fitted = [t.variable for t in results.fit.transitions if t.variable in results.panel.tvars] if results.fit else []
+    names = dict.fromkeys(fitted or results.panel.tvars)
+    return [found for name in names if (found := strongest(tests.get(name), bootstraps.get(name), results.order))]
+
+
+def constancy(results: Results) -> Evidence | None:
+    return strongest(results.constancy, results.constancy_bootstrap, results.order)
+
+
+def heterogeneity(results: Results) -> Evidence | None:
+    return strongest(results.heterogeneity, results.heterogeneity_bootstrap, results.order)

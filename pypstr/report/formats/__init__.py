@@ -1,0 +1,1 @@
+"""One renderer a file. Each turns blocks into its format and knows nothing of models."""

@@ -1,0 +1,84 @@
+"""A table as cells of fixed width. Long labels wrap, and columns that do not fit go on to a further grid."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from pypstr.report.blocks import Cell, Number, Row, Table, plain, spans
+from pypstr.report.formats.characters import columns, wrap
+
+# Labels keep this many columns however many others there are; text in the other columns wraps beyond it.
+_LABEL, _TEXT = 34, 22
+
+Line = list[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    widths: list[int]
+    header: list[Line]
+    parts: list[list[Line]]
+
+
+def repeated(row: Row) -> list[Cell]:
+    """A row with each spanning cell written in all its columns."""
+    return [cell for cell, _, span in spans(row) for _ in range(span)]
+
+
+def grids(table: Table, width: int, gap: int, escape: Callable[[str], str] = str, text: int = _TEXT) -> Iterator[Grid]:
+    """`gap` is the room between two columns."""
+    header = [repeated(row) for row in table.header]
+    tails = [max(map(_tail, column)) for column in zip(*header, *(r for p in table.parts for r in p), strict=True)]
+    parts = [[list(map(_aligned, row, tails)) for row in part] for part in table.parts]
+    cells = zip(*header, *(row for part in parts for row in part), strict=True)
+    label, *others = (list(column) for column in cells)
+    widths = [0, *(_width(column, text, escape) for column in others)]
+    widths[0] = _width(label, max(width - sum(widths) - gap * len(others), _LABEL), escape)
+    for run in _runs(table.header[0], [one + gap for one in widths], width - widths[0]):
+        shown = [0, *run]
+
+        def lines(rows: Sequence[Row], shown: list[int] = shown) -> list[Line]:
+            return [
+                line for row in rows for line in _lines([row[j] for j in shown], [widths[j] for j in shown], escape)
+            ]
+
+        yield Grid([widths[j] for j in shown], lines(header), [lines(part) for part in parts])
+
+
+def _tail(cell: Cell) -> int:
+    """How much of a number follows its whole part."""
+    return len(re.sub(r"^[(<-]*([\d,]+|NaN|inf)", "", plain(cell))) if isinstance(cell, Number) else 0
+
+
+def _aligned(cell: Cell, tail: int) -> Cell:
+    return Number(plain(cell) + " " * (tail - _tail(cell))) if isinstance(cell, Number) else cell
+
+
+def _width(column: Sequence[Cell], most: int, escape: Callable[[str], str]) -> int:
+    return max(
+        3, *(len(cell.text) if isinstance(cell, Number) else min(columns(escape(plain(cell))), most) for cell in column)
+    )
+
+
+def _runs(top: Row, widths: list[int], room: int) -> list[list[int]]:
+    """Columns that fit side by side. Those under one heading stay together if they can."""
+    runs: list[list[int]] = [[]]
+    for _, start, span in list(spans(top))[1:]:
+        group = list(range(start, start + span))
+        together = sum(widths[j] for j in group) <= room
+        for piece in [group] if together else [[j] for j in group]:
+            if runs[-1] and sum(widths[j] for j in runs[-1] + piece) > room:
+                runs.append([])
+            runs[-1] += piece
+    return runs
+
+
+def _lines(row: Row, widths: list[int], escape: Callable[[str], str]) -> Iterator[Line]:
+    wrapped = [
+        [cell.text] if isinstance(cell, Number) else [line.rstrip() for line in wrap(plain(cell), width, escape)]
+        for cell, width in zip(row, widths, strict=True)
+    ]
+    for line in zip_longest(*wrapped, fillvalue=""):
+        room = [" " * (width - columns(text)) for text, width in zip(line, widths, strict=True)]
+        yield [line[0] + room[0], *(space + text for space, text in zip(room[1:], line[1:], strict=True))]

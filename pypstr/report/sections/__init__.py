@@ -1,0 +1,1 @@
+"""Each part of the output, described once as blocks."""

@@ -1,0 +1,135 @@
+"""The fit: R's tables of estimates, then how well it fits and how γ and c were found."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from pypstr.core.arrays import Floats
+from pypstr.post.goodness import goodness
+from pypstr.post.inference import pvalues
+from pypstr.report.blocks import Block, Facts, Heading, Note, Number, Paragraph, Row, Table
+from pypstr.report.regimes import extreme_regimes, switching_names
+from pypstr.report.sections.summary import effects, model_name
+from pypstr.report.words import count, decimals, percent, pvalue, series, significant
+from pypstr.results import Fit, Results, Search, Transition
+
+_METHODS = {"global": "global search, with no starting values", "local": "local search from the start given"}
+_RIVALS_SHOWN = 5
+
+
+def title(fit: Fit | None) -> str:
+    return f"Results of the {'linear panel regression' if fit and not fit.transitions else 'PSTR estimation'}"
+
+
+def errors_note(fit: Fit) -> str:
+    return f"Standard errors are {'clustered by individual' if fit.clustered else 'robust to heteroskedasticity'}."
+
+
+def estimates(results: Results, digits: int) -> Iterator[Block]:
+    yield from parameters(results, digits)
+    yield from measures(results.require_fit("print"), digits)
+
+
+def parameters(results: Results, digits: int) -> Iterator[Block]:
+    fit, panel = results.require_fit("print"), results.panel
+    linear, slopes = len(panel.indep), len(fit.arrays.estimate.beta)
+
+    def table(at: slice, tested: bool = True) -> Table:
+        return _table(fit.labels[at], fit.values[at], fit.errors[at], digits, tested)
+
+    yield Paragraph(f"A {model_name(fit)}, and {effects(panel)} fixed effects. {errors_note(fit)}")
+    if not fit.transitions:
+        yield table(slice(None))
+        return
+    yield Heading("Parameter estimates in the linear part (first extreme regime)", 3)
+    yield table(slice(linear))
+    for block, at in zip(fit.arrays.switching.blocks, fit.arrays.switching.beta_slices, strict=True):
+        factors = series(f"g{j + 1} in {fit.transitions[j].variable}" for j in block.transitions)
+        yield Heading("Parameter estimates in the non-linear part" + f": {factors}" * (len(fit.transitions) > 1), 3)
+        yield table(slice(linear + at.start, linear + at.stop))
+    yield from _other_regimes(results, fit, digits)
+    yield Heading("Non-linear parameter estimates", 3)
+    yield table(slice(slopes, None), tested=False)
+    yield Note("gamma and c have no t-ratio: gamma = 0 is tested by the homogeneity tests, and c = 0 means nothing.")
+
+
+def _other_regimes(results: Results, fit: Fit, digits: int) -> Iterator[Block]:
+    names = list(switching_names(fit))
+    for regime in extreme_regimes(results)[1:]:
+        which = "second extreme regime" if len(fit.transitions) == 1 else "extreme regime"
+        yield Heading(f"Parameter estimates in the {which} ({regime.name}: {percent(regime.share)} of rows)", 3)
+        blocks = [block.transitions for block in fit.arrays.switching.blocks if {*block.transitions} <= {*regime.on}]
+        tag = "+".join(["0", *(":".join(str(j + 1) for j in block) for block in blocks)])
+        values, errors = regime.coefficients.loc[names].to_numpy().T
+        yield _table([f"{name}_{{{tag}}}" for name in names], values, errors, digits, tested=True)
+
+
+def _table(labels: Sequence[str], values: Floats, errors: Floats, digits: int, tested: bool) -> Table:
+    rows: list[Row] = []
+    for label, value, error, p in zip(labels, values, errors, pvalues(values, errors), strict=True):
+        texts = [significant(value, digits, error), significant(error, digits)]
+        if tested:
+            texts += [significant(value / error, digits), pvalue(p, digits)] if error > 0 else ["", ""]
+        rows.append([label, *map(Number, texts)])
+    return Table.of(["", "Est", "s.e.", *["t-ratio", "p-val"] * tested], rows)
+
+
+def measures(fit: Fit, digits: int) -> Iterator[Block]:
+    measured = goodness(fit)
+    yield Heading("Fit", 3)
+    yield Facts(
+        [
+            ("Standard deviation of the residuals", significant(np.sqrt(fit.ssr / len(fit.residuals)), digits)),
+            ("Sum of squared residuals", significant(fit.ssr, digits + 3)),
+            ("Within R-squared", decimals(measured.rsquared_within, digits)),
+            ("AIC; BIC; HQIC", "; ".join(decimals(one, 2) for one in (measured.aic, measured.bic, measured.hqic))),
+        ]
+    )
+    if fit.search:
+        yield Heading("Search for gamma and c", 3)
+        yield from _search(fit, fit.search, digits)
+
+
+def _search(fit: Fit, search: Search, digits: int) -> Iterator[Block]:
+    outcome = f"did not converge (code {search.convergence})" if search.convergence else "converged"
+    pairs = [
+        ("Method", f"{_METHODS.get(search.method, search.method)}; {outcome}"),
+        ("Gradient norm", significant(search.gradient_norm, 2)),
+        ("Limits reached", ", ".join(search.on_limits) or "none"),
+    ]
+    if search.method == "global":
+        rivals = f"{count(len(search.rivals), 'rival')} nearly as good" if search.rivals else "none nearly as good"
+        pairs.append(("Other local minima", rivals))
+    yield Facts(pairs)
+    box = {"Start": search.start, "Box searched: from": search.lower, "to": search.upper}
+    if columns := {name: theta for name, theta in box.items() if theta is not None}:
+        yield Table.of(["", *columns], list(_box(fit, list(columns.values()), digits)))
+    if search.rivals:
+        shown = {"Estimate": (fit.transitions, fit.ssr)}
+        shown |= {f"Rival {j}": (one.transitions, one.ssr) for j, one in enumerate(search.rivals[:_RIVALS_SHOWN], 1)}
+        yield _minima(fit, shown, digits)
+
+
+def _shape_labels(fit: Fit) -> tuple[str, ...]:
+    return fit.labels[len(fit.arrays.estimate.beta) :]
+
+
+def _box(fit: Fit, thetas: list[Floats], digits: int) -> Iterator[Row]:
+    """The search is in δ = log γ, and so are vLower and vUpper; γ is shown too."""
+    deltas = [part.start for part in fit.arrays.switching.theta_slices]
+    for j, (label, error) in enumerate(zip(_shape_labels(fit), fit.errors[-len(thetas[0]) :], strict=True)):
+        values = np.array([theta[j] for theta in thetas])
+        if j in deltas:
+            yield [f"delta = log({label})", *(Number(significant(value, digits)) for value in values)]
+            with np.errstate(over="ignore", under="ignore"):
+                values, error = np.exp(values), 0
+        yield [label, *(Number(significant(value, digits, error)) for value in values)]
+
+
+def _minima(fit: Fit, minima: dict[str, tuple[Iterable[Transition], float]], digits: int) -> Table:
+    columns = [
+        [*(significant(value, digits) for t in transitions for value in (t.gamma, *t.c)), significant(ssr, digits + 3)]
+        for transitions, ssr in minima.values()
+    ]
+    rows = zip((*_shape_labels(fit), "Sum of squares"), *columns, strict=True)
+    return Table.of(["", *minima], [[label, *map(Number, texts)] for label, *texts in rows])

@@ -1,0 +1,76 @@
+"""The data and the model in a few lines."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pypstr.data.panel import Panel
+from pypstr.report.blocks import Block, Facts, Number, Table
+from pypstr.report.words import count, series, significant
+from pypstr.results import Fit, Results
+
+_LABELS_SHOWN = 3
+
+
+def conventions(results: Results) -> str:
+    return f'compat="{results.conventions.name}", {results.conventions.description}'
+
+
+def model_name(fit: Fit) -> str:
+    """A phrase to follow "a" or "the"."""
+    in_data = len(fit.transitions) - fit.time_varying
+    if not in_data:
+        return "linear model with time-varying coefficients" if fit.time_varying else "linear model"
+    kind = "time-varying PSTR model" if fit.time_varying else "PSTR model"
+    where = series(f"{t.variable} (m = {t.m})" for t in fit.transitions)
+    return f"{kind} with {'a transition' if len(fit.transitions) == 1 else 'transitions'} in {where}"
+
+
+def size(panel: Panel) -> str:
+    layout = panel.layout
+    if layout.individuals == 1:
+        return f"a single time series of {count(layout.rows, 'row')}"
+    return (
+        f"{'a balanced' if layout.is_balanced else 'an unbalanced'} panel of {count(layout.individuals, 'individual')} "
+        f"and {count(layout.periods, 'period')}, {count(layout.rows, 'row')} in all"
+    )
+
+
+def effects(panel: Panel) -> str:
+    return "individual and time" if panel.layout.time_effects else "individual"
+
+
+def _labels(index: pd.Index) -> str:
+    shown = index if len(index) <= _LABELS_SHOWN + 1 else index[[*range(_LABELS_SHOWN), -1]]
+    *first, last = map(str, shown.astype(str))
+    return ", ".join([*first, *["..."] * (len(shown) < len(index)), last]) + f" (column {index.name})"
+
+
+def facts(results: Results) -> Iterator[Block]:
+    panel = results.panel
+    pairs = [("Data", size(panel))]
+    if not panel.keying.length:
+        pairs += [("Individuals", _labels(panel.entities)), ("Periods", _labels(panel.periods))]
+    if panel.dropped.rows:
+        whole = f", among them {count(panel.dropped.individuals, 'whole individual')}" * bool(panel.dropped.individuals)
+        pairs.append(("Dropped", f"{count(panel.dropped.rows, 'row')} of {len(panel.frame):,}{whole}"))
+    pairs += [
+        ("Dependent variable", panel.dep),
+        (f"Linear part ({len(panel.indep)})", ", ".join(panel.indep)),
+        (f"Non-linear part ({len(panel.indep_k)})", ", ".join(panel.indep_k)),
+        (f"Candidates for q ({len(panel.tvars)})", ", ".join(panel.tvars)),
+        ("Fixed effects", effects(panel)),
+    ]
+    if results.fit:
+        pairs.append(("Fitted", f"a {model_name(results.fit)}"))
+    yield Facts(pairs)
+
+
+def variables(panel: Panel, digits: int) -> Table:
+    """The usual table of descriptive statistics, over the rows kept."""
+    shown = {"mean": "Mean", "std": "s.d.", "min": "Minimum", "50%": "Median", "max": "Maximum"}
+    rows = []
+    for name in dict.fromkeys((panel.dep, *panel.indep, *panel.indep_k, *panel.tvars)):
+        described = pd.Series(panel.column(name)).describe(percentiles=[0.5])
+        rows.append([name, *(Number(significant(described[key], digits)) for key in shown)])
+    return Table.of(["Variable", *shown.values()], rows)
