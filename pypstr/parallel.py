@@ -7,9 +7,9 @@ Threads need no main guard and no start-up time; numpy releases the interpreter'
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -63,10 +63,8 @@ class Workers:
     @classmethod
     def of(cls, parallel: bool, cpus: Any, client: Any) -> "Workers":
         cpus = whole(cpus, "cpus", "the number of workers")
-        if client is not None and not hasattr(client, "scheduler_info"):
-            raise PSTRError(f"client must be a dask.distributed Client, not {type(client).__name__}.")
         available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return cls(min(cpus, available) if parallel else 1, client)
+        return cls(min(cpus, available) if parallel else 1, checked_client(client))
 
     @contextmanager
     def mapper(self, label: str, total: int) -> Iterator[Mapper]:
@@ -98,22 +96,57 @@ def _in_order(futures: Iterator[Any], window: int) -> Iterator[Any]:
         yield result
 
 
+def checked_client(client: Any) -> Any:
+    if client is not None and not hasattr(client, "scheduler_info"):
+        raise PSTRError(f"client must be a dask.distributed Client, not {type(client).__name__}.")
+    if client is not None and client.status != "running":
+        raise PSTRError(f"The dask client is {client.status}. Connect a new one, or leave out client.")
+    return client
+
+
+def on_cluster(
+    client: Any, function: Callable[..., Any], items: Iterable[Any], *shared: Any
+) -> Generator[Any, None, None]:
+    """function(*shared, item) for each item, in order. The scheduler reruns the tasks of a worker that dies."""
+    from distributed import KilledWorker
+
+    waiting: deque[Any] = deque()
+    source = iter(items)
+    try:
+        # Sent as tasks rather than scattered, so that the scheduler can make them again.
+        shared = tuple(client.submit(_Parcel(value).open, pure=False) for value in shared)
+        while True:
+            # Asked each time, because workers come and go.
+            room = max(0, 4 * max(1, sum(client.nthreads().values())) - len(waiting))
+            waiting.extend(client.submit(function, *shared, item, pure=False) for item in islice(source, room))
+            if not waiting:
+                return
+            yield waiting[0].result()
+            waiting.popleft()
+    except KilledWorker as error:
+        raise PSTRError("One task ended several workers in turn. Give the cluster's workers more memory.") from error
+    except (CancelledError, OSError) as error:
+        raise PSTRError(f"The dask cluster was lost or cancelled the work ({error}). Connect and run again.") from error
+    finally:
+        # A traceback would keep these alive, and the cluster at work on them.
+        for future in waiting:
+            future.release()
+
+
 def _on_cluster(client: Any, work: Work, blocks: Iterable[Signs]) -> Iterator[Floats]:
-    # Sent as a task rather than scattered, so that the scheduler can make it again if a worker dies.
-    shared = client.submit(_Parcel(work).open, pure=False)
     source = iter(blocks)
     groups = iter(lambda: list(islice(source, _BLOCKS_PER_TASK)), [])
-    futures = (client.submit(_run_blocks, shared, group, pure=False) for group in groups)
-    for results in _in_order(futures, 2 * max(1, sum(client.nthreads().values()))):
-        yield from results
+    with closing(on_cluster(client, _run_blocks, groups, work)) as tasks:
+        for results in tasks:
+            yield from results
 
 
 @dataclass(frozen=True, eq=False)
 class _Parcel:
-    work: Work
+    content: Any
 
-    def open(self) -> Work:
-        return self.work
+    def open(self) -> Any:
+        return self.content
 
 
 def _run_blocks(work: Work, blocks: list[Signs]) -> list[Floats]:

@@ -1,6 +1,7 @@
 """Drawing panels from a design, many at once."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from pypstr import arguments
 from pypstr.core.arrays import Floats, combine
 from pypstr.core.transition import Logistic
 from pypstr.errors import PSTRError
-from pypstr.simulation.design import TRANSITION_VARIABLES, Design
+from pypstr.simulation.design import TRANSITION_VARIABLES, Design, Transition
 from pypstr.simulation.paper_designs import design_of
 
 _SHOCK_VARIANCE = 0.3
@@ -68,11 +69,16 @@ def _autoregression(design: Design, count: int, series: int, periods: int, rng: 
     return np.ascontiguousarray(values[:, design.burn_in :].swapaxes(1, 2))
 
 
+def transition_theta(transition: Transition) -> Floats:
+    """θ = (log γ, c)."""
+    return np.array([np.log(transition.gamma), *transition.c])
+
+
 def _common_part(design: Design, x: Floats, q: dict[str, Floats]) -> Floats:
     """(β + Σ β_j·g_j)'x."""
     total = combine(np.asarray(design.beta), x)
     for transition in design.transitions:
-        g = Logistic(q[transition.variable], np.array([np.log(transition.gamma), *transition.c])).value
+        g = Logistic(q[transition.variable], transition_theta(transition)).value
         total += combine(np.asarray(transition.beta), x) * g
     return total
 
@@ -93,6 +99,18 @@ def checked_size(design: Design, individuals: Any, periods: Any) -> tuple[int, i
             f"N={individuals:,} and T={periods:,} give a panel of over {arguments.MAX_CELLS:,} cells. Lower them."
         )
     return individuals, periods
+
+
+def checked_sizes(design: Design, individuals: Any, periods: Any) -> list[tuple[int, int]]:
+    """Every pair of one or several N and T, each once. A test needs two of both."""
+    sides = [
+        dict.fromkeys(arguments.whole(value, name, meaning, 2) for value in arguments.as_list(values) or [values])
+        for values, name, meaning in (
+            (individuals, "N", "the number of individuals"),
+            (periods, "T", "the number of periods"),
+        )
+    ]
+    return [checked_size(design, *size) for size in product(*sides)]
 
 
 def checked_seed(seed: Any) -> int:

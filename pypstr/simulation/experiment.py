@@ -1,0 +1,124 @@
+"""One design, size and procedure, cut into seeded chunks of replications."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pypstr.core.layout import Layout
+from pypstr.errors import PSTRError, warn
+from pypstr.parallel import one_blas_thread
+from pypstr.simulation.design import Design
+from pypstr.simulation.rates import asymptotic_rate, warp_speed_rate
+from pypstr.simulation.replicates import BOOTSTRAPS, Procedure, Replicates
+from pypstr.simulation.sampling import draw
+
+ERRORS = ("homoskedastic", "heteroskedastic")
+# Rows in a batch, which is drawn from one seed and fitted at once. Changing this changes every seeded result.
+_BATCH_ROWS = 2**15
+# Batches in a chunk, which is one task: about half a second of work.
+_CHUNK = 16
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The cells that share their samples: every order and test of one design at one size. `label` names the design."""
+
+    label: str
+    design: Design
+    individuals: int
+    periods: int
+    heteroskedastic: bool
+    procedure: Procedure
+    tests: tuple[str, ...]
+    replications: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        order = self.procedure.alternative.order
+        if self.degrees_of_freedom(order)[1] < 1:
+            raise PSTRError(
+                f"N={self.individuals} and T={self.periods} leave too few rows for a test of order {order}. "
+                "Raise N or T."
+            )
+        if self.procedure.alternative.variable is None and order >= self.periods:
+            raise PSTRError(f"A test of constancy of order {order} needs more than T={self.periods} periods. Raise T.")
+
+    @property
+    def rows(self) -> int:
+        return self.individuals * self.periods
+
+    @property
+    def batch(self) -> int:
+        return max(1, _BATCH_ROWS // self.rows)
+
+    def degrees_of_freedom(self, order: int) -> tuple[int, int]:
+        regressors = len(self.design.beta)
+        added = order * self.procedure.added_columns(regressors)
+        return added, self.rows - self.individuals - added - self.procedure.null_columns(regressors)
+
+    def chunks(self) -> list["Chunk"]:
+        # A global search takes many times as long as a local one.
+        size = self.batch * (1 if self.procedure.search else _CHUNK)
+        starts = range(0, self.replications, size)
+        return [Chunk(self, start, min(start + size, self.replications)) for start in starts]
+
+    def generator(self, first: int) -> np.random.Generator:
+        """For the batch that starts at replication `first`. Nothing but the seed and the cell enters."""
+        key = (zlib.crc32(self.design.name.encode()), self.individuals, self.periods, int(self.heteroskedastic), first)
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+    def cells(self, found: Replicates, alpha: float) -> Iterator[dict[str, Any]]:
+        """A row for each order and test."""
+        shared = {
+            "errors": ERRORS[self.heteroskedastic],
+            "design": self.label,
+            "N": self.individuals,
+            "T": self.periods,
+        }
+        for order in range(1, self.procedure.alternative.order + 1):
+            for test in self.tests:
+                rate, error = self._rate(found, order, test, alpha)
+                yield shared | {"order": order, "test": test, "rejection": rate, "std_error": error}
+
+    def _rate(self, found: Replicates, order: int, test: str, alpha: float) -> tuple[float, float]:
+        if test in BOOTSTRAPS:
+            return warp_speed_rate(found["LM1"][:, order - 1], found[test][:, order - 1], alpha)
+        (statistic, version), (df1, df2) = test.split("_"), self.degrees_of_freedom(order)
+        result = asymptotic_rate(found[statistic][:, order - 1], alpha, df1, df2 if version == "F" else None, self.rows)
+        if np.isnan(result[0]):
+            warn(
+                f"The HAC tests of order {order} have no rejection rate at N={self.individuals}: their covariance is "
+                f"singular. They need well over {df1} individuals, one for each added term."
+            )
+        return result
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Replications `start` to `stop` of an experiment. Any worker may run it, any number of times."""
+
+    experiment: Experiment
+    start: int
+    stop: int
+
+    def run(self) -> Replicates:
+        experiment = self.experiment
+        layout = Layout.balanced(experiment.individuals, experiment.periods)
+        with one_blas_thread():
+            return joined(self._batch(first, layout) for first in range(self.start, self.stop, experiment.batch))
+
+    def _batch(self, first: int, layout: Layout) -> Replicates:
+        cell = self.experiment
+        rng, count = cell.generator(first), min(cell.batch, self.stop - first)
+        # The signs have their own stream, so that drawing q2 or not changes nothing else.
+        signs_rng, with_q2 = rng.spawn(1)[0], cell.procedure.alternative.variable == "q2"
+        samples = draw(cell.design, cell.individuals, cell.periods, cell.heteroskedastic, rng, count, with_q2)
+        return cell.procedure(samples, layout, cell.tests, signs_rng)
+
+
+def joined(parts: Iterable[Replicates]) -> Replicates:
+    parts = list(parts)
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -1,0 +1,100 @@
+"""One batch of replications of a test whose null model is a fitted PSTR model (section 3.3)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pypstr.core.arrays import Floats, stack
+from pypstr.core.basis import orthonormalise
+from pypstr.core.evaluation import refit, statistics
+from pypstr.core.layout import Layout
+from pypstr.core.limits import Box
+from pypstr.core.newton import ENOUGH, refine
+from pypstr.core.problem import Point, Problem
+from pypstr.core.search import global_minima
+from pypstr.core.surface import Switching
+from pypstr.core.taylor import Expansion
+from pypstr.simulation.design import Transition
+from pypstr.simulation.replicates import Alternative, Replicates, bootstrap_signs, robust_by_order, wants_robust
+from pypstr.simulation.sampling import Samples, transition_theta
+
+# How far the authors let log γ and c move from where a fit starts.
+_REACH = 2.0
+
+
+@dataclass(frozen=True)
+class FittedNull:
+    """The tests as `EvalTest` and its bootstraps compute them, of a model with the form of these `transitions`.
+
+    With `search` each sample is fitted as `EstPSTR` does by default. Without, the fit starts from the true γ and c.
+    """
+
+    alternative: Alternative
+    transitions: tuple[Transition, ...]
+    search: bool = False
+
+    def null_columns(self, regressors: int) -> int:
+        return regressors + sum(regressors + 1 + len(transition.c) for transition in self.transitions)
+
+    def added_columns(self, regressors: int) -> int:
+        return regressors * (1 + len(self.transitions) * self._switching_terms_vary)
+
+    @property
+    def _switching_terms_vary(self) -> bool:
+        return self.alternative.variable is None
+
+    def box(self, switching: Switching, start: Floats) -> Box:
+        return Box.of(switching)
+
+    def expansion(self, samples: Samples, layout: Layout) -> Expansion:
+        return replace(self.alternative.expansion(samples, layout), with_switching=self._switching_terms_vary)
+
+    def fit(self, samples: Samples, layout: Layout) -> Point:
+        q = tuple(samples.q[transition.variable] for transition in self.transitions)
+        switching = Switching.additive(samples.x, q, tuple(len(transition.c) for transition in self.transitions))
+        problem = Problem.of(layout, samples.y, samples.x, switching)
+        if self.search:
+            singles = (problem.take(np.array(j)) for j in range(len(samples.y)))
+            return problem.at(np.array([global_minima(one, Box.of(one.switching))[0].theta for one in singles]))
+        truth = np.tile(np.concatenate([transition_theta(each) for each in self.transitions]), (len(samples.y), 1))
+        return problem.at(refine(problem, truth, self.box(switching, truth), ENOUGH).theta)
+
+    def refit(self, point: Point, signs: Floats) -> Point:
+        return refit(point, signs, self.box(point.problem.switching, point.surface.theta))
+
+    def __call__(
+        self, samples: Samples, layout: Layout, tests: tuple[str, ...], rng: np.random.Generator
+    ) -> Replicates:
+        point, expansion = self.fit(samples, layout), self.expansion(samples, layout)
+        found = {"LM1": statistics(point, [expansion])}
+        if wants_robust(tests):
+            terms = layout.variation(expansion.terms(point.surface.terms()))
+            found["LM2"] = robust_by_order(
+                point.residuals, orthonormalise(terms, null_basis(point)), expansion.order, layout
+            )
+        for test, signs in bootstrap_signs(tests, layout, len(samples.y), rng):
+            found[test] = statistics(self.refit(point, signs), [expansion])
+        return found
+
+
+@dataclass(frozen=True)
+class AuthorsNull(FittedNull):
+    """The same with two choices of the scripts behind Tables 3 to 5, which the paper's text does not mention.
+
+    Each fit stays within ±2 of its start in log γ and c. And the test of no remaining heterogeneity has
+    W = [X, X·g]·q^j, where equation 17 has X·q^j.
+    """
+
+    @property
+    def _switching_terms_vary(self) -> bool:
+        return True
+
+    def box(self, switching: Switching, start: Floats) -> Box:
+        return replace(Box.of(switching), lower=start - _REACH, upper=start + _REACH)
+
+
+def null_basis(point: Point) -> Floats:
+    """An orthonormal basis of Ṽ = [X̃, the switching terms, the derivatives in θ]."""
+    problem, surface = point.problem, point.surface
+    slope = problem.layout.variation(surface.gradient(surface.jumps(point.beta)))
+    return stack([problem.linear, orthonormalise(stack([point.terms, slope]), problem.linear)])

@@ -1,0 +1,112 @@
+"""Tables 1 to 5 of the paper."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from pypstr.arguments import is_whole
+from pypstr.errors import PSTRError
+from pypstr.simulation.design import Design, Transition
+from pypstr.simulation.experiment import Experiment
+from pypstr.simulation.fitted_null import AuthorsNull
+from pypstr.simulation.linear_null import LinearNull
+from pypstr.simulation.paper_designs import DESIGNS
+from pypstr.simulation.replicates import TESTS, Alternative, Procedure
+from pypstr.simulation.running import checked_replications, run
+from pypstr.simulation.sampling import checked_seed, checked_sizes
+
+KEYS = ["errors", "design", "N", "T", "order", "test"]
+PAPER_N, PAPER_T, PAPER_REPLICATIONS, PAPER_ALPHA = (20, 40, 80, 160), (5, 10, 20), 10_000, 0.05
+
+
+@dataclass(frozen=True)
+class Column:
+    """A group of columns of a table: its heading, and what is drawn and tested."""
+
+    label: str
+    design: Design
+    procedure: Procedure
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[Column, ...]
+    tests: tuple[str, ...] = ("WCB",)
+
+
+def _homogeneity(name: str) -> Column:
+    return Column(name, DESIGNS[name], LinearNull(Alternative("q")))
+
+
+def _evaluation(design: Design, variable: str | None, label: str = "") -> Column:
+    return Column(label or design.name, design, AuthorsNull(Alternative(variable), (design.transitions[0],)))
+
+
+# The paper's text has γ = 3 and tests q itself. The script that gave the published figures has γ = 4 and tests q2.
+_NO_REMAINING = Design(name="NRH", transitions=[Transition(beta=(1, 1), gamma=4, c=(3.5,))])
+
+TABLES = {
+    1: Table("Size of the tests of homogeneity", (_homogeneity("linear"),), TESTS),
+    2: Table("Power of the WCB test of homogeneity", (_homogeneity("m=1"), _homogeneity("m=2"))),
+    3: Table(
+        "Size of the WCB tests of parameter constancy and no remaining heterogeneity",
+        (_evaluation(DESIGNS["baseline"], None, "PC"), _evaluation(_NO_REMAINING, "q2")),
+    ),
+    4: Table(
+        "Power of the WCB test of parameter constancy",
+        (_evaluation(DESIGNS["h=1"], None), _evaluation(DESIGNS["h=2"], None)),
+    ),
+    5: Table(
+        "Power of the WCB test of no remaining heterogeneity",
+        (_evaluation(DESIGNS["monotonic"], "q"), _evaluation(DESIGNS["nonmonotonic"], "q")),
+    ),
+}
+
+
+def published(number: int) -> pd.DataFrame:
+    """The figures of a table, as shares, a row per cell."""
+    with files(__package__).joinpath("published.csv").open(encoding="ascii") as text:
+        wide = pd.read_csv(text, comment="#")
+    keys = [key for key in KEYS if key != "order"]
+    cells = wide[wide["table"] == number].melt(keys, ["1", "2", "3"], "order", "published")
+    return cells.assign(order=cells["order"].astype("int64"), published=(cells["published"] / 100).round(4))
+
+
+def table_with_errors(
+    number: Any, individuals: Any, periods: Any, replications: Any, seed: Any, workers: Any, client: Any
+) -> pd.DataFrame:
+    """`paper_table`, and the standard error of each of our rates."""
+    if not is_whole(number) or number not in TABLES:
+        raise PSTRError(f"The paper's simulations are in Tables 1 to 5. Give one of these numbers, not {number!r}.")
+    table, replications, seed = TABLES[number], checked_replications(replications), checked_seed(seed)
+    asked = (PAPER_N if individuals is None else individuals, PAPER_T if periods is None else periods)
+    sizes = checked_sizes(table.columns[0].design, *asked)
+    experiments = [
+        Experiment(column.label, column.design, *size, errors, column.procedure, table.tests, replications, seed)
+        for errors, column, size in product((False, True), table.columns, sizes)
+    ]
+    ours = run(experiments, f"Table {int(number)}", PAPER_ALPHA, workers, client)
+    return ours.merge(published(number), how="left", on=KEYS)[[*KEYS, "rejection", "published", "std_error"]]
+
+
+def paper_table(
+    number: int,
+    *,
+    N: Any = None,
+    T: Any = None,
+    replications: int = PAPER_REPLICATIONS,
+    seed: int = 0,
+    workers: int | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """One of the paper's Tables 1 to 5, a row per cell, with our `rejection` rate and the `published` one as shares.
+
+    N and T are each a number or a list, by default the paper's. `published` is NaN at a size that the paper lacks.
+    The work is shared among `workers` processes, by default one a core, or on a dask `client`. A cell's rate depends
+    on the seed and the number of replications alone.
+    """
+    return table_with_errors(number, N, T, replications, seed, workers, client).drop(columns="std_error")

@@ -1,0 +1,72 @@
+"""Running experiments: here, in worker processes through joblib, or on a dask cluster."""
+
+import warnings
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from typing import Any
+
+import pandas as pd
+
+from pypstr import arguments
+from pypstr.errors import PSTRError, warn
+from pypstr.parallel import checked_client, on_cluster, progress
+from pypstr.simulation.experiment import Chunk, Experiment, joined
+from pypstr.simulation.replicates import BOOTSTRAPS, Replicates
+
+# Unless asked, workers are not started for fewer chunks than this: starting them would take longer than the work.
+_WORTH_SHARING = 8
+# With fewer draws than this beyond the warp-speed critical value, it is little better than a guess.
+_FEWEST_BEYOND = 5
+
+
+def checked_replications(replications: Any) -> int:
+    why = "that many already fix a rate to a twentieth of a point"
+    return arguments.whole(replications, "replications", "the number of samples a cell", 1, 1_000_000, why)
+
+
+def run(experiments: Sequence[Experiment], label: str, alpha: float, workers: Any, client: Any) -> pd.DataFrame:
+    """A row for each cell of each experiment."""
+    workers = None if workers is None else arguments.whole(workers, "workers", "the number of processes")
+    if checked_client(client) is not None and workers is not None:
+        raise PSTRError("workers counts local processes, and a dask cluster has its own. Give one or the other.")
+    if any(alpha * each.replications < _FEWEST_BEYOND and set(each.tests) & set(BOOTSTRAPS) for each in experiments):
+        warn(
+            "There are too few replications to estimate a bootstrap critical value, so the rates of WB and WCB are "
+            f"unreliable. Use at least {_FEWEST_BEYOND / alpha:,.0f}, and better ten times as many."
+        )
+    chunks = [chunk for experiment in experiments for chunk in experiment.chunks()]
+    results = _locally(chunks, workers) if client is None else on_cluster(client, Chunk.run, chunks)
+    cells: list[dict[str, Any]] = []
+    parts = []
+    total = sum(experiment.rows * experiment.replications for experiment in experiments)
+    with closing(results), progress(label, round(total / 1e6), "million rows") as advance:
+        done = 0
+        for chunk, result in zip(chunks, results, strict=True):
+            parts.append(result)
+            if chunk.stop == chunk.experiment.replications:
+                cells += chunk.experiment.cells(joined(parts), alpha)
+                parts = []
+            before, done = done, done + chunk.experiment.rows * (chunk.stop - chunk.start)
+            advance(round(done / 1e6) - round(before / 1e6))
+    return pd.DataFrame(cells)
+
+
+def _locally(chunks: list[Chunk], workers: int | None) -> Generator[Replicates, None, None]:
+    """loky's workers need no main guard. Leaving early, as by Ctrl-C, ends them."""
+    import joblib
+
+    if workers is None:
+        workers = joblib.cpu_count() if len(chunks) >= _WORTH_SHARING else 1
+    workers = min(workers, len(chunks), joblib.cpu_count())
+    if workers == 1:
+        yield from map(Chunk.run, chunks)
+        return
+    with joblib.parallel_config("loky", inner_max_num_threads=1):
+        results = joblib.Parallel(workers, return_as="generator", batch_size=1)(map(joblib.delayed(Chunk.run), chunks))
+    try:
+        for result in results:  # noqa: UP028 (`yield from` would close it before the filter below is in place)
+            yield result
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # joblib remarks on the tasks that it cancels
+            results.close()
