@@ -21,6 +21,7 @@ from pypstr.functions import (
     version,
 )
 from pypstr.model import PSTR
+from pypstr.model.display import table
 from pypstr.rcompat.stream import set_seed
 
 __all__ = [
@@ -45,5 +46,6 @@ __all__ = [
     "plot_transition",
     "read_panel",
     "set_seed",
+    "table",
     "version",
 ]

@@ -1,10 +1,19 @@
 """Printing, tables and the report."""
 
-from typing import Any
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from pypstr.model.base import HasResults
-from pypstr.report import printout, record
+from pypstr.arguments import as_list
+from pypstr.errors import PSTRError
+from pypstr.model.base import HasResults, results_of
+from pypstr.report import document, export, journal, printout, record
+from pypstr.report.files import write_atomically
 from pypstr.report.printout import Summary
+
+if TYPE_CHECKING:
+    from pypstr.diagnostics.finding import Finding
 
 
 class Display(HasResults):
@@ -27,6 +36,30 @@ class Display(HasResults):
         """The results in types that `json.dumps` takes, with None for NaN. It has nothing that grows with the rows."""
         return record.as_dict(self._results)
 
+    def report(self, path: str | os.PathLike[str], *, diagnostics: "bool | Iterable[Finding]" = False) -> Path:
+        """Write one self-contained HTML file: the finding, the data, all that has been computed, plots and the calls.
+
+        `diagnostics=True` also runs the companion tests and rival models. Findings already computed do as well.
+        """
+        export.check_report_path(path)
+        page = document.report(self._results, self._findings(diagnostics))
+        return write_atomically(path, page.encode())
+
+    def _findings(self, diagnostics: Any) -> "list[Finding]":
+        if not isinstance(diagnostics, Iterable) and not diagnostics:
+            return []
+        # The diagnostics are functions of a model, so they import this module.
+        from pypstr.diagnostics.battery import run_all
+        from pypstr.diagnostics.finding import Finding
+
+        if not isinstance(diagnostics, Iterable):
+            # With the analysis's own seed, the same calls write the same report.
+            return list(run_all(self, next(iter(record.seeds_used(self._results)), None)))  # type: ignore[arg-type]
+        findings = list(diagnostics)
+        if not all(isinstance(finding, Finding) for finding in findings):
+            raise PSTRError(f"diagnostics must be True or False, not a {type(diagnostics).__name__} of other things.")
+        return findings
+
     def __str__(self) -> str:
         return str(self.summary())
 
@@ -35,3 +68,36 @@ class Display(HasResults):
 
     def __repr__(self) -> str:
         return printout.one_line(self._results)
+
+
+def table(
+    models: Any,
+    format: str | None = None,
+    *,
+    path: str | os.PathLike[str] | None = None,
+    caption: str = "",
+    digits: int = 3,
+    differences: bool = False,
+    omit: Any = None,
+    warnings: bool = True,
+) -> Any:
+    """A journal's table of one fitted model, a list of them, or a dict of them by name, with a column per regime.
+
+    `format` is "text", "markdown", "html" or "latex", which give a string, or "docx" ("word"), which gives bytes. By
+    default it follows the ending of `path`, where the table is also written, and is otherwise "text". `differences`
+    adds a column of each transition's own coefficients. `omit` names regressors to leave out, such as year dummies.
+    `warnings=False` leaves the warnings out of the notes.
+    """
+    chosen = export.table_format(format, path)
+    if isinstance(models, Mapping):
+        named = [(str(name), model) for name, model in models.items()]
+    else:
+        listed = list(models) if isinstance(models, Iterable) and not hasattr(models, "columns") else [models]
+        named = [(f"({number})" if len(listed) > 1 else "", model) for number, model in enumerate(listed, 1)]
+    if not named:
+        raise PSTRError("table needs at least one fitted model.")
+    style = journal.Style(
+        printout.checked_digits(digits), differences, warnings, [*map(str, as_list(() if omit is None else omit))]
+    )
+    exhibit = journal.exhibit([(name, results_of(model)) for name, model in named], str(caption or ""), style)
+    return export.table(exhibit, chosen, path)

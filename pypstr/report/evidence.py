@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from math import isclose, isnan
 
 from pypstr.report.words import p_equals
-from pypstr.results import Bootstrap, Results, Tests
+from pypstr.results import Bootstrap, Decision, Results, Selection, Tests
 
+_SELECT_ORDER = 3
 METHODS = {
     "WCB": "wild cluster bootstrap",
     "WB": "wild bootstrap",
@@ -48,12 +49,13 @@ def strongest(tests: Tests | None, bootstrap: Bootstrap | None, order: int) -> E
 
 
 def homogeneity(results: Results) -> list[Evidence]:
-    """Against each fitted transition variable, or else each candidate, at the highest order that was tested."""
+    """Against each fitted transition variable, or else each candidate, at an order high enough for the fit."""
     tests = {part.variable: part for part in results.homogeneity}
     bootstraps = {part.variable: part for part in results.homogeneity_bootstrap}
-    fitted = [t.variable for t in results.fit.transitions if t.variable in results.panel.tvars] if results.fit else []
-    names = dict.fromkeys(fitted or results.panel.tvars)
-    return [found for name in names if (found := strongest(tests.get(name), bootstraps.get(name), results.order))]
+    fitted = [t for t in results.fit.transitions if t.variable in results.panel.tvars] if results.fit else []
+    names = dict.fromkeys([t.variable for t in fitted] or results.panel.tvars)
+    order = max([results.order, *(t.m for t in fitted)])
+    return [found for name in names if (found := strongest(tests.get(name), bootstraps.get(name), order))]
 
 
 def constancy(results: Results) -> Evidence | None:
@@ -62,3 +64,10 @@ def constancy(results: Results) -> Evidence | None:
 
 def heterogeneity(results: Results) -> Evidence | None:
     return strongest(results.heterogeneity, results.heterogeneity_bootstrap, results.order)
+
+
+def of_decision(decision: Decision, selection: Selection) -> Evidence:
+    """A round of `select`, whose p-value allows for the number of candidates."""
+    return Evidence(
+        decision.candidates[0].variable, _SELECT_ORDER, decision.bootstrap, decision.pvalue, selection.draws
+    )

@@ -12,7 +12,7 @@ from pypstr.report.blocks import Block, Caution, Heading, Note, Paragraph, with_
 from pypstr.report.formats import html, latex, markdown, text
 from pypstr.report.formats.characters import encodable
 from pypstr.report.sections import estimates, selection, summary, tests
-from pypstr.report.words import count
+from pypstr.report.words import count, series
 from pypstr.results import SECTIONS, Results
 
 FORMATS: dict[str, Callable[[Iterable[Block]], str]] = {
@@ -86,10 +86,11 @@ def _summary(results: Results, digits: int) -> Iterator[Block]:
 
 
 def _other_sections(results: Results, shown: Sequence[str]) -> Iterator[Block]:
+    if ready := [f'print("{name}")' for name in computed(results) if name not in shown]:
+        yield Note(f"More results are ready: call {series(ready, 'or')}.")
     for name in SECTIONS:
-        if name not in shown:
-            ready = f'Ready: {name}. Show with print("{name}").'
-            yield Note(ready if results.parts(name) else f"Not computed yet: {name}. Call {CALLS[name]}.")
+        if name not in shown and not results.parts(name):
+            yield Note(f"Not computed yet: {name}. Call {CALLS[name]}.")
 
 
 def for_stdout(blocks: Iterable[Block], render: Callable[[Iterable[Block]], str]) -> str:

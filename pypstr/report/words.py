@@ -26,7 +26,7 @@ def significant(value: float, digits: int, error: float = 0.0) -> str:
     if text := _special(value):
         return text
     if 0 < error < abs(value):
-        digits = max(digits, min(_power(value) - _power(error) + 1, 12))
+        digits = max(digits, min(_power(value) - _power(error) + 1, digits + 5, 15))
     rounded = f"{value:.{digits - 1}e}"
     power = int(rounded.partition("e")[2])
     return f"{value:.{max(digits - 1 - power, 0)}f}" if _SMALLEST <= power <= _LARGEST else rounded

@@ -36,14 +36,13 @@ def grids(table: Table, width: int, gap: int, escape: Callable[[str], str] = str
     widths = [0, *(_width(column, text, escape) for column in others)]
     widths[0] = _width(label, max(width - sum(widths) - gap * len(others), _LABEL), escape)
     for run in _runs(table.header[0], [one + gap for one in widths], width - widths[0]):
-        shown = [0, *run]
-
-        def lines(rows: Sequence[Row], shown: list[int] = shown) -> list[Line]:
-            return [
-                line for row in rows for line in _lines([row[j] for j in shown], [widths[j] for j in shown], escape)
-            ]
-
-        yield Grid([widths[j] for j in shown], lines(header), [lines(part) for part in parts])
+        shown = {j: widths[j] for j in (0, *run)}
+        # A row that is filled only in another grid is left out of this one.
+        filled = [[row for row in part if any(row[j] for j in run) or not any(row[1:])] for part in parts]
+        top, *body = (
+            [line for row in part for line in _lines(row, shown, escape)] for part in (header, *filter(None, filled))
+        )
+        yield Grid(list(shown.values()), top, body)
 
 
 def _tail(cell: Cell) -> int:
@@ -74,7 +73,9 @@ def _runs(top: Row, widths: list[int], room: int) -> list[list[int]]:
     return runs
 
 
-def _lines(row: Row, widths: list[int], escape: Callable[[str], str]) -> Iterator[Line]:
+def _lines(row: Row, shown: dict[int, int], escape: Callable[[str], str]) -> Iterator[Line]:
+    """`shown` has the width of each column to show."""
+    row, widths = [row[j] for j in shown], shown.values()
     wrapped = [
         [cell.text] if isinstance(cell, Number) else [line.rstrip() for line in wrap(plain(cell), width, escape)]
         for cell, width in zip(row, widths, strict=True)

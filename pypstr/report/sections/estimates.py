@@ -1,6 +1,6 @@
 """The fit: R's tables of estimates, then how well it fits and how γ and c were found."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -117,8 +117,10 @@ def _shape_labels(fit: Fit) -> tuple[str, ...]:
 def _box(fit: Fit, thetas: list[Floats], digits: int) -> Iterator[Row]:
     """The search is in δ = log γ, and so are vLower and vUpper; γ is shown too."""
     deltas = [part.start for part in fit.arrays.switching.theta_slices]
-    for j, (label, error) in enumerate(zip(_shape_labels(fit), fit.errors[-len(thetas[0]) :], strict=True)):
+    for j, label in enumerate(_shape_labels(fit)):
         values = np.array([theta[j] for theta in thetas])
+        # A narrow box far from zero needs more digits to tell its ends apart.
+        error = np.ptp(values) / 10 if np.isfinite(values).all() else 0
         if j in deltas:
             yield [f"delta = log({label})", *(Number(significant(value, digits)) for value in values)]
             with np.errstate(over="ignore", under="ignore"):
@@ -126,7 +128,7 @@ def _box(fit: Fit, thetas: list[Floats], digits: int) -> Iterator[Row]:
         yield [label, *(Number(significant(value, digits, error)) for value in values)]
 
 
-def _minima(fit: Fit, minima: dict[str, tuple[Iterable[Transition], float]], digits: int) -> Table:
+def _minima(fit: Fit, minima: dict[str, tuple[tuple[Transition, ...], float]], digits: int) -> Table:
     columns = [
         [*(significant(value, digits) for t in transitions for value in (t.gamma, *t.c)), significant(ssr, digits + 3)]
         for transitions, ssr in minima.values()

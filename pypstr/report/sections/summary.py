@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pypstr.data.panel import Panel
-from pypstr.report.blocks import Block, Facts, Number, Table
+from pypstr.report.blocks import Block, Facts, Number, Row, Table
 from pypstr.report.words import count, series, significant
 from pypstr.results import Fit, Results
 
@@ -69,7 +69,7 @@ def facts(results: Results) -> Iterator[Block]:
 def variables(panel: Panel, digits: int) -> Table:
     """The usual table of descriptive statistics, over the rows kept."""
     shown = {"mean": "Mean", "std": "s.d.", "min": "Minimum", "50%": "Median", "max": "Maximum"}
-    rows = []
+    rows: list[Row] = []
     for name in dict.fromkeys((panel.dep, *panel.indep, *panel.indep_k, *panel.tvars)):
         described = pd.Series(panel.column(name)).describe(percentiles=[0.5])
         rows.append([name, *(Number(significant(described[key], digits)) for key in shown)])

@@ -1,0 +1,72 @@
+"""The report: one HTML file for a co-author or a referee."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from pypstr._version import __version__
+from pypstr.report import journal
+from pypstr.report.blocks import Block, Caution, Code, Facts, Heading, Note, Paragraph
+from pypstr.report.formats import html
+from pypstr.report.printout import not_computed
+from pypstr.report.record import seeds_used
+from pypstr.report.sections import diagnostics, estimates, finding, selection, summary, tests
+from pypstr.results import Results
+
+if TYPE_CHECKING:
+    from pypstr.diagnostics.finding import Finding
+
+_DIGITS = 4
+
+
+def report(results: Results, findings: Sequence["Finding"]) -> str:
+    sections: dict[str, Iterable[Block]] = {
+        "Finding": finding.finding(results),
+        "Data": [*summary.facts(results), summary.variables(results.panel, _DIGITS)],
+        "Tests of homogeneity": _tests(results),
+        "Estimates by regime" if results.fit and results.fit.transitions else "Estimates": _estimates(results),
+        "Evaluation": tests.evaluation(results, _DIGITS)
+        if results.parts("evaluation")
+        else [not_computed("evaluation")],
+        "Diagnostics": diagnostics.diagnostics(findings, _DIGITS) if findings else [],
+        "Warnings": map(Caution, results.notes()) if results.notes() else [Paragraph("There were no warnings.")],
+        "Plots": _plots(results),
+        "Repeating this analysis": _repeating(results),
+    }
+    blocks: list[Block] = []
+    for title, section in sections.items():
+        if shown := list(section):
+            blocks += [Heading(title), *shown]
+    return html.page(f"Panel smooth transition regression of {results.panel.dep}", blocks)
+
+
+def _tests(results: Results) -> Iterator[Block]:
+    if results.selection:
+        yield from selection.sentences(results.selection)
+        yield from selection.candidates(results.selection, _DIGITS)
+    yield from tests.homogeneity(results, _DIGITS) if results.parts("tests") else [not_computed("tests")]
+
+
+def _estimates(results: Results) -> Iterator[Block]:
+    if results.fit is None:
+        yield not_computed("estimates")
+        return
+    style = journal.Style(digits=3, differences=True, warnings=False, tests=False)
+    yield journal.exhibit([("", results)], "", style)
+    yield from estimates.measures(results.fit, _DIGITS)
+
+
+def _plots(results: Results) -> Iterator[Block]:
+    # Importing it loads matplotlib.
+    from pypstr.report.plots import figures_for
+
+    return (html.picture(caption, figure) for caption, figure in figures_for(results))
+
+
+def _repeating(results: Results) -> Iterator[Block]:
+    seeds = ", ".join(map(str, seeds_used(results))) or "none: no bootstrap of the model was run"
+    yield Facts([("Version", f"pypstr {__version__}"), ("Conventions", summary.conventions(results)), ("Seed", seeds)])
+    yield Code(["import pypstr", "", *results.calls])
+    values = " vq stands for the values that were given." * any("vq=vq" in call for call in results.calls)
+    yield Note(
+        f"data is the table of {len(results.panel.frame):,} rows that was analysed; it is not in this file.{values}"
+    )

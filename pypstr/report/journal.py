@@ -1,0 +1,204 @@
+"""One or several fits as a journal prints them: a column per regime, standard errors in parentheses, and notes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.arguments import nearest
+from pypstr.errors import PSTRError
+from pypstr.post.coefficients import regressors
+from pypstr.post.goodness import goodness
+from pypstr.post.inference import pvalues
+from pypstr.report import evidence
+from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table
+from pypstr.report.regimes import extreme_regimes, switching_names
+from pypstr.report.sections.estimates import errors_note
+from pypstr.report.sections.summary import conventions
+from pypstr.report.words import STARS_NOTE, decimals, percent, pvalue, stars, whole
+from pypstr.results import Fit, Results
+
+# A row's label, and its lines: for an estimate, the value and then its standard error.
+Entries = dict[str | Symbol, list[list[Cell]]]
+
+
+@dataclass(frozen=True)
+class Style:
+    """Without `tests` the table has only the estimates and the sample."""
+
+    digits: int
+    differences: bool
+    warnings: bool
+    omit: Sequence[str] = ()
+    tests: bool = True
+
+
+class _Model:
+    """The columns of one model."""
+
+    def __init__(self, name: str, results: Results, style: Style) -> None:
+        if results.fit is None:
+            raise PSTRError(
+                f"table needs fitted models, and {name or 'this one'} is not. Call EstPSTR or select first."
+            )
+        self.name, self.results, self.fit, self.style = name, results, results.fit, style
+        self.regimes = extreme_regimes(results)
+        # Each column's title, and its estimate and standard error of each regressor.
+        linear = "" if name.lower() == "linear" else "Linear"
+        self.columns = [
+            (_capital(regime.name) or linear, dict(zip(regressors(results), regime.coefficients.values, strict=True)))
+            for regime in self.regimes
+        ]
+        if style.differences:
+            self.columns += _differences(self.fit)
+
+    def across(self, cell: Cell) -> list[Cell]:
+        return [cell, *[None] * (len(self.columns) - 1)]
+
+    def _estimate(self, value: float, error: float, starred: bool = True) -> tuple[Cell, Cell]:
+        if value == error == 0:
+            return Number("0"), ""
+        marks = stars(float(pvalues(np.array(value), np.array(error)))) if starred else ""
+        return Number(decimals(value, self.style.digits), marks), Number(f"({decimals(error, self.style.digits)})")
+
+    def slopes(self) -> Entries:
+        entries: Entries = {}
+        for name in regressors(self.results):
+            pairs = [self._estimate(*column[name]) if name in column else ("", "") for _, column in self.columns]
+            lines = [list(line) for line in zip(*pairs, strict=True)]
+            if name not in switching_names(self.fit):
+                shared = len(self.regimes)
+                lines = [[line[0], *[None] * (shared - 1), *line[shared:]] for line in lines]
+            entries[name] = lines
+        return {name: lines for name, lines in entries.items() if name not in self.style.omit}
+
+    def transitions(self, most: int, highest: int) -> Entries:
+        """Labels are numbered if any model in the table has several transitions, or several locations."""
+        entries: Entries = {}
+        slopes = len(self.fit.arrays.estimate.beta)
+        estimates = zip(self.fit.values[slopes:], self.fit.errors[slopes:], strict=True)
+        for number, transition in enumerate(self.fit.transitions, 1):
+            which = f" {number}" * (most > 1)
+            entries[f"Transition variable{which}"] = [self.across(transition.variable)]
+            of = f" (transition{which})" * (most > 1)
+            locations = (f"c{j if highest > 1 else ''}{of}" for j in range(1, transition.m + 1))
+            labels: list[str | Symbol] = [Symbol(f"gamma{of}", f"γ{of}"), *locations]
+            for label in labels:
+                entries[label] = list(map(self.across, self._estimate(*next(estimates), starred=False)))
+        return entries
+
+    def tests(self) -> Entries:
+        entries: Entries = {}
+        for hypothesis, found in _tests(self.results) if self.style.tests else ():
+            label = f"{hypothesis} ({found.method}, order {found.order}), p-value"
+            entries[label] = [self.across(Number(pvalue(found.pvalue, self.style.digits, found.draws)))]
+        return entries
+
+    def sample(self) -> Entries:
+        layout, measured = self.results.panel.layout, goodness(self.fit)
+        entries: Entries = {}
+        if self.fit.transitions:
+            shares: list[Cell] = [Number(percent(regime.share)) for regime in self.regimes]
+            entries["Share of observations"] = [shares + [""] * (len(self.columns) - len(shares))]
+        whole_model: dict[str | Symbol, Cell] = {
+            "Individual effects": "Yes",
+            "Time effects": "Yes" if layout.time_effects else "No",
+            Symbol("Within R-squared", "Within R²"): Number(decimals(measured.rsquared_within, self.style.digits)),
+            "Sum of squared residuals": Number(decimals(measured.ssr, self.style.digits)),
+            "BIC": Number(decimals(measured.bic, 1)),
+            "Individuals (N)": whole(layout.individuals),
+            "Periods (T)": whole(layout.periods),
+            "Observations": whole(layout.rows),
+        }
+        return {**entries, **{label: [self.across(cell)] for label, cell in whole_model.items()}}
+
+
+def exhibit(named: Sequence[tuple[str, Results]], caption: str, style: Style) -> Exhibit:
+    models = [_Model(name, results, style) for name, results in named]
+    known = dict.fromkeys(name for model in models for name in regressors(model.results))
+    for name in style.omit:
+        if name not in known:
+            raise PSTRError(f"omit has {name!r}, which is no regressor of these models. {nearest(name, known)}")
+    most = max(len(model.fit.transitions) for model in models)
+    highest = max((t.m for model in models for t in model.fit.transitions), default=0)
+    header: list[Row] = [["", *(title for model in models for title, _ in model.columns)]]
+    if any(model.name for model in models):
+        header.insert(0, ["", *(cell for model in models for cell in model.across(model.name))])
+    parts = [
+        _rows(models, _Model.slopes),
+        _rows(models, lambda model: model.transitions(most, highest)),
+        _rows(models, _Model.tests),
+        _rows(models, _Model.sample),
+    ]
+    return Exhibit(Table(header, [part for part in parts if part]), caption, list(_notes(models, style)))
+
+
+def _capital(name: str) -> str:
+    """Regimes' names begin with a word of ours, or with the function g."""
+    return name if name.startswith("g") else name[:1].upper() + name[1:]
+
+
+def _differences(fit: Fit) -> Iterator[tuple[str, dict[str, tuple[float, float]]]]:
+    model, linear = fit.arrays.switching, len(fit.arrays.x)
+    for block, names, at in zip(model.blocks, fit.block_names, model.beta_slices, strict=True):
+        factors = " x ".join(f"g{j + 1}" for j in block.transitions)
+        pairs = zip(fit.values[linear:][at], fit.errors[linear:][at], strict=True)
+        yield (
+            "Difference" if len(fit.transitions) == 1 else f"Change with {factors}",
+            dict(zip(names, pairs, strict=True)),
+        )
+
+
+def _tests(results: Results) -> Iterator[tuple[str, evidence.Evidence]]:
+    if results.selection:
+        yield "Homogeneity, all candidates", evidence.of_decision(results.selection.decisions[0], results.selection)
+    else:
+        yield from ((f"Homogeneity in {found.variable}", found) for found in evidence.homogeneity(results))
+    if found := evidence.constancy(results):
+        yield "Parameter constancy", found
+    if found := evidence.heterogeneity(results):
+        yield f"No remaining heterogeneity in {found.variable}", found
+
+
+def _rows(models: list[_Model], read: Callable[[_Model], Entries]) -> list[Row]:
+    """The rows of all models side by side, each model's labels in their own order."""
+    entries = list(map(read, models))
+    labels: list[str | Symbol] = []
+    for own in entries:
+        place = len(labels)
+        for label in reversed(own):
+            if label in labels:
+                place = labels.index(label)
+            else:
+                labels.insert(place, label)
+    rows: list[Row] = []
+    for label in labels:
+        for line in range(max(len(own.get(label, ())) for own in entries)):
+            cells = (own[label][line] if label in own else m.across("") for m, own in zip(models, entries, strict=True))
+            rows.append(["" if line else label, *(cell for run in cells for cell in run)])
+    return rows
+
+
+def _notes(models: list[_Model], style: Style) -> Iterator[str]:
+    def of_each(say: Callable[[_Model], Sequence[str]]) -> Iterator[str]:
+        """Each sentence once, with the models that it holds for unless that is all of them."""
+        for sentence in dict.fromkeys(sentence for model in models for sentence in say(model)):
+            names = [model.name for model in models if sentence in say(model)]
+            yield sentence if len(names) == len(models) else f"{', '.join(names)}: {sentence}"
+
+    notes = [*of_each(lambda model: [f"Dependent variable: {model.results.panel.dep}."])]
+    notes += ["Standard errors in parentheses.", *of_each(lambda model: [errors_note(model.fit)]), STARS_NOTE]
+    if any(model.fit.transitions for model in models):
+        notes.append(
+            "A regime's column has the coefficients where each transition function g is 0 or 1, and its share counts "
+            "the observations on that side of g = 0.5. The transition's slope and location carry no stars."
+        )
+    if any(model.fit.transitions and {*model.results.panel.indep} - {*switching_names(model.fit)} for model in models):
+        notes.append("A coefficient that does not switch is shown once, and holds in every regime.")
+    if style.omit:
+        notes.append(f"Included but not shown: {', '.join(style.omit)}.")
+    used = {found.method for model in models if style.tests for _, found in _tests(model.results)}
+    notes += [f"{method}: {meaning}." for method, meaning in evidence.METHODS.items() if method in used]
+    yield " ".join([*notes, *of_each(lambda model: [f"Conventions: {conventions(model.results)}."])])
+    if style.warnings:
+        yield from of_each(lambda model: [f"Warning: {note}" for note in model.results.notes()])

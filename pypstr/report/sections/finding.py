@@ -1,0 +1,152 @@
+"""What the results say, in plain sentences that claim no more than the tests support."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pypstr.post.coefficients import coefficients_at
+from pypstr.report import evidence
+from pypstr.report.blocks import Block, Caution, Note, Paragraph
+from pypstr.report.regimes import switching_names
+from pypstr.report.sections import selection
+from pypstr.report.sections.summary import model_name, size
+from pypstr.report.words import count, level, series, significant
+from pypstr.results import Fit, Results, Selection
+
+_LEVEL = 0.05
+_DIGITS = 3
+_MOST_NAMED = 6
+# A range of coefficients is read off at most this many rows, the same ones each time.
+_MOST_ROWS = 20_000
+
+
+def finding(results: Results) -> Iterator[Block]:
+    fit, sample = results.fit, f"The data on {results.panel.dep} are {size(results.panel)}."
+    if results.selection:
+        yield Paragraph(_selected(results, results.selection))
+    else:
+        yield Paragraph(" ".join([*_homogeneity(results), _given(fit)]))
+    if fit:
+        yield Paragraph(" ".join([*_shape(fit), *_coefficients(results, fit)]))
+        yield Paragraph(" ".join(_evaluation(results)))
+    if notes := results.notes():
+        yield Caution(f"{count(len(notes), 'warning')} came with these results. Read the section Warnings first.")
+    caveat = (
+        " The estimates are associations within individuals, and are causal only if the regressors and the transition "
+        "variables are exogenous. Standard errors take the form of the model as given."
+    )
+    yield Note(sample + caveat * bool(fit))
+
+
+def _selected(results: Results, chosen: Selection) -> str:
+    first, fit, tvars = chosen.decisions[0], results.require_fit("select"), results.panel.tvars
+    tested = [name for name in tvars if name in (one.variable for one in first.candidates)]
+    allowing = f"; it allows for the {len(tested)} candidates tried" * (len(tested) > 1)
+    test = f"at the {level(first.level)} level ({selection.evidence(first, chosen.draws)}{allowing})"
+    slopes = f"the coefficients in the regression of {results.panel.dep}"
+    if not first.rejected:
+        return (
+            f"The tests find no evidence that {slopes} change with {series(tested, 'or')}: homogeneity is not rejected "
+            f"{test}. The linear model is kept. That does not prove the coefficients constant."
+        )
+    outcome = f"The model chosen is a {model_name(fit)}."
+    if not fit.transitions:
+        outcome = "Yet no transition was added, so the linear model shown here is not adequate."
+    elif chosen.decisions[-1].rejected:
+        outcome += " It still leaves some heterogeneity unexplained."
+    return f"There is evidence that {slopes} are not constant: homogeneity is rejected {test}. {outcome}"
+
+
+def _verdict(found: evidence.Evidence) -> str:
+    return f"is {'rejected' if found.pvalue <= _LEVEL else 'not rejected'} at the {level(_LEVEL)} level ({found})"
+
+
+def _homogeneity(results: Results) -> Iterator[str]:
+    tests, nonlinear = evidence.homogeneity(results), bool(results.fit and results.fit.transitions)
+    if not tests:
+        yield "No test of homogeneity is at hand, so nothing here shows whether the coefficients vary."
+        return
+    for found in sorted(tests, key=lambda one: one.pvalue)[:_MOST_NAMED]:
+        yield f"The hypothesis that the coefficients do not change with {found.variable} {_verdict(found)}."
+    if len(tests) > _MOST_NAMED:
+        yield "The other candidates have larger p-values."
+    if len(results.panel.tvars) > 1:
+        yield f"No allowance is made for trying {len(results.panel.tvars)} candidates."
+    if nonlinear and all(found.pvalue > _LEVEL for found in tests):
+        yield "The data may thus have no such transition, and then its estimates mean nothing."
+
+
+def _given(fit: Fit | None) -> str:
+    return f"The model fitted, as specified by the user, is a {model_name(fit)}." if fit else "No model is fitted yet."
+
+
+def _shape(fit: Fit) -> Iterator[str]:
+    for transition, q in zip(fit.transitions, fit.arrays.switching.q, strict=True):
+        at = series(significant(c, _DIGITS, float(q.std()) / 10) for c in transition.c)
+        outside = ", outside the data" * bool(transition.c.min() < q.min() or transition.c.max() > q.max())
+        yield f"The transition in {transition.variable} is half-way at {at}{outside}."
+    if fit.search and (fit.search.on_limits or fit.search.rivals):
+        cause = "the search ended on a limit" if fit.search.on_limits else "other values fit nearly as well"
+        yield f"Its shape is not well determined: {cause}." if len(fit.transitions) == 1 else f"However, {cause}."
+
+
+def _with_error(table: pd.DataFrame, column: int, row: int) -> str:
+    value, error = table.iloc[row, 2 * column : 2 * column + 2]
+    return f"{significant(value, _DIGITS, error)} (s.e. {significant(error, 2)})"
+
+
+def _coefficients(results: Results, fit: Fit) -> Iterator[str]:
+    """At values of q that occur: the extreme regimes may lie far outside the data."""
+    names, qs = switching_names(fit) or results.panel.indep, fit.arrays.switching.q
+    places = [""]
+    if len(fit.transitions) == 1 and fit.transitions[0].m <= 2:
+        points, places = _landmarks(fit)
+        qs = (points,)
+    elif fit.transitions:
+        rows = np.random.default_rng(0).permutation(len(qs[0]))[:_MOST_ROWS]
+        qs, places = tuple(q[rows] for q in qs), []
+    table = coefficients_at(results, qs, pd.RangeIndex(len(qs[0]) if qs else 1))
+    if len(places) > 1:
+        yield f"Take {fit.transitions[0].variable} at {series(places)}."
+    for name in names[:_MOST_NAMED]:
+        column = list(table.columns[::2]).index(name)
+        if places:
+            values = series(_with_error(table, column, row) for row in range(len(places)))
+            yield f"The coefficient of {name} is {'then ' * (len(places) > 1)}{values}."
+        else:
+            low, high = (significant(end, _DIGITS) for end in table.iloc[:, 2 * column].quantile([0.1, 0.9]))
+            yield f"The estimated coefficient of {name} lies between {low} and {high} for 80% of the observations."
+    if len(names) > _MOST_NAMED:
+        yield f"The table of estimates has the other {len(names) - _MOST_NAMED}."
+    for name in dict.fromkeys(t.variable for t in fit.transitions if t.variable in (*names, *results.panel.indep)):
+        yield f"As {name} also drives a transition, its coefficient is not its whole marginal effect."
+
+
+def _landmarks(fit: Fit) -> tuple[np.ndarray, list[str]]:
+    """A low and a high value of q, and for m = 2 the turning point if it lies between them."""
+    transition, q = fit.transitions[0], fit.arrays.switching.q[0]
+    low, high = np.quantile(q, [0.1, 0.9])
+    points = {"its 10th percentile": low, "its 90th percentile": high}
+    if low == high:
+        points = {"its minimum": q.min(), "its maximum": q.max()}
+    if transition.m == 2 and min(points.values()) < transition.c.mean() < max(points.values()):
+        points["the middle of the inner regime"] = transition.c.mean()
+    ordered = sorted(points.items(), key=lambda point: point[1])
+    places = [f"{name} ({significant(value, _DIGITS, float(q.std()) / 10)})" for name, value in ordered]
+    return np.array([value for _, value in ordered]), places
+
+
+def _evaluation(results: Results) -> Iterator[str]:
+    constancy, heterogeneity = evidence.constancy(results), evidence.heterogeneity(results)
+    if not (constancy or heterogeneity):
+        yield "No evaluation test is at hand, so the model has not been checked."
+    elif results.conventions.evaluation_warnings:
+        yield "The evaluation tests below are R's, which are not valid, so no conclusion is drawn from them."
+    else:
+        if constancy:
+            yield f"Constancy of the model's parameters over time {_verdict(constancy)}."
+        if heterogeneity:
+            yield f"The hypothesis that no heterogeneity in {heterogeneity.variable} remains {_verdict(heterogeneity)}."
+        if any(found and found.pvalue <= _LEVEL for found in (constancy, heterogeneity)):
+            yield "The model may therefore miss part of the variation in the coefficients."
