@@ -42,10 +42,11 @@ def fitted(layout: Layout, y: Floats, x: Floats, q: Floats, gamma: float, c: flo
 
 
 def rates(sample: Callable[[np.random.Generator], Mapping[str, Row]], seed: int, replications: int) -> dict[str, float]:
-    """Each variant's rejection rate. An undefined variant counts as not rejecting, and `undefined` is their share."""
+    """Each variant's rejection rate, NaN if it is never defined. Otherwise a NaN does not reject; see `undefined`."""
     rng, pvalues = np.random.default_rng(seed), defaultdict(list)
     for _ in range(replications):
         for name, row in sample(rng).items():
             pvalues[name].append(row.pvalue)
     found = {name: rejection_rate(np.nan_to_num(values, nan=1.0)) for name, values in pvalues.items()}
+    found |= {name: np.nan for name, values in pvalues.items() if np.isnan(values).all()}
     return found | {"undefined": float(np.isnan(list(pvalues.values())).mean())}

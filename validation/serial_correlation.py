@@ -49,10 +49,7 @@ def main(replications: int = REPLICATIONS) -> None:
     for seed, (label, layout, kind) in enumerate(designs):
         size, power = (rates(partial(sample, layout, kind, rho), seed, replications) for rho in (0.0, 0.1))
         found = [size[name] for name in COLUMNS] + [power[name] for name in COLUMNS[:2]]
-        shown = [f"{100 * rate:.1f}" for rate in found]
-        if layout.individuals == 1:
-            shown[1] = shown[4] = "NaN"
-        rows.append([label, kind, *shown])
+        rows.append([label, kind, *(f"{100 * rate:.1f}" for rate in found)])
     header = [
         "Size, `baltagi_li`",
         "Size, `wooldridge`",

@@ -5,11 +5,9 @@ from functools import partial
 import numpy as np
 
 from pypstr.core.arrays import Floats
-from pypstr.core.basis import orthonormalise, residualise
 from pypstr.core.layout import Layout
 from pypstr.diagnostics.regression import Regression
 from pypstr.diagnostics.slope_homogeneity import slope_homogeneity_rows
-from pypstr.diagnostics.slope_lm import lm_variants, same_periods
 from pypstr.diagnostics.table import Row
 from validation.cells import Cell, comparison_table, markdown
 from validation.panels import REPLICATIONS, autoregressive, fitted, ragged, rates
@@ -55,7 +53,7 @@ def regressor_variances(rng: np.random.Generator, individuals: int) -> Floats:
 def published_design(
     table: str, kind: str, layout: Layout, variances: Floats | None, rng: np.random.Generator
 ) -> dict[str, Row]:
-    """Section 1.7. Only Table 1.2 has individual effects; in the others the LM tests use pooled residuals."""
+    """Section 1.7. Table 1.3 has t errors, and Table 1.4 has AR(1) errors and regressors."""
     count = layout.individuals
     spread = layout.expand(np.sqrt(regressor_variances(rng, count) if variances is None else variances))
     if table == "1.4":
@@ -64,14 +62,11 @@ def published_design(
     else:
         x = spread * rng.standard_normal((3, layout.rows))
         errors = rng.standard_t(5, layout.rows) * np.sqrt(0.6) if table == "1.3" else rng.standard_normal(layout.rows)
-    effects = layout.expand(rng.normal(0, 0.5, count)) * (table == "1.2")
+    effects = layout.expand(rng.normal(0, 0.5, count)) * (table != "1.4")
     x += effects
     slopes = 1 + (kind == "power") * np.sqrt(SLOPE_VARIANCES) * rng.standard_normal((3, count))
     y = effects + (x * layout.expand(slopes)).sum(axis=0) + errors
-    rows = slope_homogeneity_rows(Regression(layout, y, x), ALL)
-    if table != "1.2":
-        rows |= lm_variants(layout, residualise(y, orthonormalise(x)), x, same_periods(layout))
-    return rows
+    return slope_homogeneity_rows(Regression(layout, y, x), ALL)
 
 
 def extension(layout: Layout, errors: str, transition: bool, rng: np.random.Generator) -> dict[str, Row]:

@@ -4,7 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from pypstr.core.arrays import Floats, ratio
+from pypstr.core.periods import MAX_SYSTEM
 from pypstr.diagnostics.individuals import Individuals
+from pypstr.errors import PSTRError
 
 # The share of a common regressor that the individuals' own regressions must leave for it to be determined.
 _LEFT = 1e-10
@@ -18,6 +20,11 @@ class CommonEffects:
 
     def __init__(self, individuals: Individuals, regressors: Floats) -> None:
         layout, rows = individuals.layout, np.arange(individuals.layout.rows)
+        if layout.time_effects and layout.periods > MAX_SYSTEM:
+            raise PSTRError(
+                f"Time effects beside a slope for each individual are limited to {MAX_SYSTEM:,} periods, and there are "
+                f"{layout.periods:,}. Leave out time_effects, or use longer periods."
+            )
         parts = [sparse.csr_array(layout.demean(regressors))]
         if layout.time_effects:
             parts.append(sparse.csr_array((np.ones(layout.rows), (layout.slot, rows))))
@@ -26,8 +33,8 @@ class CommonEffects:
         self._individuals = individuals
         gram = (self._design @ self._design.T).toarray()
         for direction in (layout.expand(layout.counts.astype(float) ** -0.5), *individuals.by_row(individuals.root.mT)):
-            overlap = (self._design @ sparse.csr_array((direction, (rows, layout.entity)))).toarray()
-            gram -= overlap @ overlap.T
+            overlap = self._design @ sparse.csr_array((direction, (rows, layout.entity)))
+            gram -= (overlap @ overlap.T).toarray()
         values, vectors = np.linalg.eigh(gram)
         kept = values > _LEFT
         self._inverse, self._undetermined = (vectors[:, kept] / values[kept]) @ vectors[:, kept].T, vectors[:, ~kept]

@@ -11,6 +11,7 @@ from pypstr.alternatives.random_slopes import fit_dispersion, gls_weights
 from pypstr.core.arrays import Floats, Mask, ratio, squares, stack
 from pypstr.core.basis import independent, orthonormalise
 from pypstr.core.estimate import estimate
+from pypstr.core.simulated import FEW_INDIVIDUALS
 from pypstr.core.surface import Switching
 from pypstr.diagnostics import inputs
 from pypstr.diagnostics.individuals import Individuals, own_variation, times
@@ -129,6 +130,13 @@ def _notes(regression: Regression, individuals: Individuals, params: pd.DataFram
         notes.append(
             f"{', '.join(lost.index[lost.any(axis=1)])}: NaN, because too few individuals have periods to spare beyond "
             "their own slopes for the time effects and common coefficients. Name fewer slopes in regressors=."
+        )
+    if few := list(
+        params.columns[np.count_nonzero(individuals.gram.diagonal(axis1=1, axis2=2), axis=0) < FEW_INDIVIDUALS]
+    ):
+        notes.append(
+            f"The standard errors of {', '.join(few)} are unreliable: they are clustered by individual, and the regressor "
+            f"varies for fewer than {FEW_INDIVIDUALS}."
         )
     if regression.is_dynamic:
         notes.append(f"All four estimators are {DYNAMIC}")

@@ -103,4 +103,4 @@ def _why_too_sharp(regression: Regression, df: int) -> str:
     inside = ratio(weights.sum(axis=1) ** 2, squares(weights)).sum()
     if inside >= _ROWS_A_RESTRICTION * df:
         return ""
-    return f"the transition is so sharp that only about {inside:.0f} rows inform the test; its p-value is unreliable."
+    return f"unreliable, because only about {inside:.0f} rows lie inside the transition, for {df} restrictions."

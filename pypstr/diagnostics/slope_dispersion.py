@@ -22,8 +22,8 @@ def dispersion_variants(individuals: Individuals, residuals: Floats) -> dict[str
     used = (individuals.rank > 0) & (individuals.residual_df > 0) & (own_ssr > _EXACT * pooled_ssr.mean())
     if used.sum() < 2:
         reason = (
-            f"each individual needs more periods than its {len(individuals.x)} slopes and intercept, and fewer than "
-            "two have them. The LM variants do not need this."
+            f"each individual needs more periods than its {len(individuals.x)} slopes and intercept, so that its own "
+            "regression leaves a residual, and fewer than two have that. The LM variants do not need this."
         )
         return dict.fromkeys(NAMES, Row.undefined(reason))
     own_variance = ratio(own_ssr, individuals.residual_df.astype(float))

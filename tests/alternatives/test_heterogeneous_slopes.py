@@ -101,6 +101,18 @@ def test_too_few_periods(periods, time_effects, undefined, reason):
     assert reason in repr(result)
 
 
+def test_a_regressor_that_varies_for_few_individuals_is_flagged():
+    frame = draw()
+    frame.loc[frame["unit"] > 2, "x2"] = 0
+    with pytest.warns(PSTRWarning, match="standard errors of x2 are unreliable"):
+        heterogeneous_slopes(model(frame))
+
+
+def test_time_effects_for_very_many_periods_are_refused():
+    with pytest.raises(PSTRError, match="limited to 3,000 periods"):
+        heterogeneous_slopes(model(draw(n=3, t=3001), time_effects=True))
+
+
 def test_a_single_series_is_refused():
     with pytest.raises(PSTRError, match="single series"):
         heterogeneous_slopes(model(draw(n=1, t=40)))
