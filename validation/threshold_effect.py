@@ -1,0 +1,79 @@
+"""Carrasco's (2004) Table 3 at the 5% level, and the size of `threshold_effect` on panels."""
+
+import numpy as np
+from scipy import special
+
+from pypstr.core.arrays import Floats
+from pypstr.core.linear_null import LinearNull
+from pypstr.core.signs import SignStream
+from pypstr.diagnostics.carrasco import TRIM, change_tests, split_tests
+from pypstr.diagnostics.table import Row
+from pypstr.diagnostics.threshold_effect import threshold_tests
+from validation.carrasco import as_printed, autoregression, panel_sizes, series_rates
+from validation.cells import Cell, comparison_table, markdown, rejection_rate
+from validation.threshold_designs import REPLICATIONS
+
+TESTS = ("T", "Th", "sup", "ave", "exp")
+# (T, c): per cent for each of TESTS.
+PUBLISHED = {
+    (100, 0.4): (13.3, 26.7, 20.4, 22.3, 22.3),
+    (200, 0.4): (34.0, 49.2, 38.3, 42.5, 42.8),
+    (200, 0.8): (61.9, 74.0, 55.9, 63.6, 64.7),
+}
+THEIR_REPLICATIONS = 1000
+
+
+def series_tests(null: LinearNull, k: Floats, q: Floats, seed: int) -> dict[str, Row]:
+    """With the experiment's own F(u) = Φ(u/σ̂), which is not centred."""
+    return change_tests(null, k, q, special.ndtr(q / q.std()), "T", trim=TRIM, draws=99, seed=seed)
+
+
+class NormalMultipliers(SignStream):
+    """Hansen's (1996) draws, which the experiment uses in place of signs."""
+
+    def take(self, draws: int, width: int) -> np.ndarray:
+        return self._generator.standard_normal((draws, width))
+
+
+def normal_tests(null: LinearNull, k: Floats, q: Floats, seed: int) -> dict[str, Row]:
+    return split_tests(null, k, q, TRIM, 99, NormalMultipliers(np.random.MT19937(seed)))
+
+
+def panel_tests(null: LinearNull, k: Floats, q: Floats, seed: int) -> dict[str, Row]:
+    return threshold_tests(null, k, q, trim=TRIM, draws=99, seed=seed)
+
+
+def draw(length: int, c: float) -> Floats:
+    """Equation 5.4."""
+    return autoregression(length, lambda _, past: np.where(past > 0.05452, c, 0.0), [3, length, round(10 * c)])
+
+
+def rates(length: int, c: float) -> dict[str, float]:
+    series = draw(length, c)
+    past = series[:, :-1]
+    printed = as_printed(series, special.ndtr(past / past.std(axis=-1, keepdims=True)))
+    return series_rates(series, series_tests) | {"Th as printed": rejection_rate(special.chdtrc(1, printed))}
+
+
+def normal_cells(design: tuple[int, float] = (200, 0.8)) -> list[Cell]:
+    found = series_rates(draw(*design), normal_tests)
+    return [
+        Cell((*design, f"{name}, normal draws"), rate, REPLICATIONS, figure / 100, THEIR_REPLICATIONS)
+        for (name, rate), figure in zip(found.items(), PUBLISHED[design][2:], strict=True)
+    ]
+
+
+def main() -> None:
+    sizes = [[length, *(f"{100 * rate:.1f}" for rate in rates(length, 0).values())] for length in (100, 200)]
+    cells = [
+        Cell((*design, name), rate, REPLICATIONS, figure / 100, THEIR_REPLICATIONS)
+        for design, figures in PUBLISHED.items()
+        for (name, rate), figure in zip(rates(*design).items(), (*figures, figures[1]), strict=True)
+    ]
+    print("Size in one series, %:", markdown(["T", *TESTS, "Th as printed"], sizes), sep="\n\n", end="\n\n")
+    print("Power:", comparison_table(["T", "c", "Test"], cells + normal_cells()), sep="\n\n", end="\n\n")
+    print("Size on panels:", panel_sizes(panel_tests, seed=2), sep="\n\n")
+
+
+if __name__ == "__main__":
+    main()
