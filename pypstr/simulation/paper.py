@@ -76,19 +76,22 @@ def published(number: int) -> pd.DataFrame:
     return cells.assign(order=cells["order"].astype("int64"), published=(cells["published"] / 100).round(4))
 
 
-def table_with_errors(
-    number: Any, individuals: Any, periods: Any, replications: Any, seed: Any, workers: Any, client: Any
-) -> pd.DataFrame:
-    """`paper_table`, and the standard error of each of our rates."""
+def table_experiments(number: Any, individuals: Any, periods: Any, replications: Any, seed: Any) -> list[Experiment]:
     if not is_whole(number) or number not in TABLES:
         raise PSTRError(f"The paper's simulations are in Tables 1 to 5. Give one of these numbers, not {number!r}.")
     table, replications, seed = TABLES[number], checked_replications(replications), checked_seed(seed)
     asked = (PAPER_N if individuals is None else individuals, PAPER_T if periods is None else periods)
     sizes = checked_sizes(table.columns[0].design, *asked)
-    experiments = [
+    return [
         Experiment(column.label, column.design, *size, errors, column.procedure, table.tests, replications, seed)
         for errors, column, size in product((False, True), table.columns, sizes)
     ]
+
+
+def table_with_errors(
+    number: int, experiments: list[Experiment], workers: Any = None, client: Any = None
+) -> pd.DataFrame:
+    """The cells of `paper_table`, and the standard error of each of our rates."""
     ours = run(experiments, f"Table {int(number)}", PAPER_ALPHA, workers, client)
     return ours.merge(published(number), how="left", on=KEYS)[[*KEYS, "rejection", "published", "std_error"]]
 
@@ -109,4 +112,5 @@ def paper_table(
     The work is shared among `workers` processes, by default one a core, or on a dask `client`. A cell's rate depends
     on the seed and the number of replications alone.
     """
-    return table_with_errors(number, N, T, replications, seed, workers, client).drop(columns="std_error")
+    experiments = table_experiments(number, N, T, replications, seed)
+    return table_with_errors(number, experiments, workers, client).drop(columns="std_error")

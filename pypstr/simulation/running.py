@@ -38,16 +38,13 @@ def run(experiments: Sequence[Experiment], label: str, alpha: float, workers: An
     results = _locally(chunks, workers) if client is None else on_cluster(client, Chunk.run, chunks)
     cells: list[dict[str, Any]] = []
     parts = []
-    total = sum(experiment.rows * experiment.replications for experiment in experiments)
-    with closing(results), progress(label, round(total / 1e6), "million rows") as advance:
-        done = 0
+    with closing(results), progress(label, sum(each.replications for each in experiments), "samples") as advance:
         for chunk, result in zip(chunks, results, strict=True):
             parts.append(result)
             if chunk.stop == chunk.experiment.replications:
                 cells += chunk.experiment.cells(joined(parts), alpha)
                 parts = []
-            before, done = done, done + chunk.experiment.rows * (chunk.stop - chunk.start)
-            advance(round(done / 1e6) - round(before / 1e6))
+            advance(chunk.stop - chunk.start)
     return pd.DataFrame(cells)
 
 
