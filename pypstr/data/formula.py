@@ -16,7 +16,7 @@ from pypstr.errors import PSTRError
 
 @dataclass(frozen=True)
 class Terms:
-    """The terms of a model, each with what it learnt from the data (a mean, a set of categories) for use on new data."""
+    """The terms of a model, each with what it learnt (a mean, a set of categories) for use on new data."""
 
     keying: Keying
     specs: dict[str, Any] = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """With `iT`, the order of the rows is taken on trust. Other columns of the frame often show that it is wrong."""
 
 import re
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -80,7 +80,7 @@ def _against_entity(codes: Codes, times: list[str], length: int) -> str:
     for name in others:
         if _ENTITY.fullmatch(name) and len(codes[name][1]) < len(codes[name][0]) and not constant_in_blocks(name):
             return f"column '{name}', which has {len(codes[name][1])} values, changes within those blocks"
-    for first, second in combinations(others, 2):
+    for first, second in (*combinations(others, 2), *product(others, times)):
         (a, a_values), (b, b_values) = codes[first], codes[second]
         if len(a_values) * len(b_values) <= 1.5 * len(a) and len(np.unique(a * len(b_values) + b)) == len(a):
             return f"columns '{first}' and '{second}' show a panel of {len(a_values)} by {len(b_values)}"

@@ -138,8 +138,8 @@ def _parse(fit: Fit, text: Any) -> tuple[Floats, Floats]:
         parsed = LinearConstraints.from_spec(plain, [f"p{j}_" for j in range(len(fit.labels))])
     except (FormulaicError, KeyError, ValueError, RuntimeError, SyntaxError):
         raise PSTRError(
-            f'Cannot read the restriction {text!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", in these '
-            f"parameters: {arguments.quoted(fit.labels)}."
+            f'Cannot read the restriction {text!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", in '
+            f"these parameters: {arguments.quoted(fit.labels)}."
         ) from None
     return np.asarray(parsed.constraint_matrix, float), np.asarray(parsed.constraint_values, float)
 

@@ -1,7 +1,7 @@
 """PSTR 2.1.1's null regressors: a few dense columns, and N more that are each zero outside one individual.
 
-Their moment matrix is an arrow, [[A, B'], [B, diag(d)]], so nothing here is of size N × N or n × N. R pseudo-inverts it,
-dropping eigenvalues below 1e-10 of the largest, and on real data some that are not zero fall below that line.
+Their moment matrix is an arrow, [[A, B'], [B, diag(d)]], so nothing here is of size N × N or n × N. R pseudo-inverts
+it, dropping eigenvalues below 1e-10 of the largest, and on real data some that are not zero fall below that line.
 """
 
 import numpy as np

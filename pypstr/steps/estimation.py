@@ -139,5 +139,6 @@ def _unidentified(labels: Any, transitions: tuple[Transition, ...]) -> PSTRError
     return PSTRError(
         f"The coefficients {arguments.quoted(labels)} cannot be estimated: where the search ended ({where}) these "
         "switching terms are collinear with the other regressors. Either g is flat over the data, so give a par with c "
-        "inside the range of q, or set trim=; or these regressors cannot switch with this q, so take them out of indep_k."
+        "inside the range of q, or set trim=; or these regressors cannot switch with this q, so take them out "
+        "of indep_k."
     )

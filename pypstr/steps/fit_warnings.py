@@ -69,8 +69,8 @@ def _limits(fit: Fit, search: Search, found: Found) -> Iterator[str]:
         shown = f"{label} = {np.exp(theta[j]) if is_slope else theta[j]:.4g}"
         if not is_slope and not q.min() <= theta[j] <= q.max():
             yield (
-                f"{shown} is outside the range of '{variable}' ({q.min():.4g} to {q.max():.4g}), so one regime is never "
-                'observed. Give a par with c inside that range, or use compat="corrected" with method="global".'
+                f"{shown} is outside the range of '{variable}' ({q.min():.4g} to {q.max():.4g}), so one regime is "
+                'never observed. Give a par with c inside that range, or use compat="corrected" with method="global".'
             )
         if label not in search.on_limits or found.box is None:
             continue
@@ -82,8 +82,8 @@ def _limits(fit: Fit, search: Search, found: Found) -> Iterator[str]:
             )
         elif not is_slope:
             yield (
-                f"{shown} is on its {'lower' if low else 'upper'} limit, the edge of the range searched in '{variable}': "
-                "the data show only one side of the transition. Read the coefficients over the observed range "
+                f"{shown} is on its {'lower' if low else 'upper'} limit, the edge of the range searched in "
+                f"'{variable}': the data show only one side of the transition. Read the coefficients where observed "
                 "(coefficients()), not those of the extreme regimes; Wald intervals for gamma and c are not valid."
             )
         elif low:
@@ -105,9 +105,9 @@ def _regimes(fit: Fit) -> Iterator[str]:
         upper = float(np.mean(g > 0.5))
         if min(upper, 1 - upper) < _SMALL_REGIME:
             yield (
-                f"Only {min(upper, 1 - upper):.1%} of the rows are in the regime with g "
+                f"Only {round(min(upper, 1 - upper) * len(g))} of the {len(g)} rows (under 5%) are in the regime with g "
                 f"{'above' if upper < 0.5 else 'below'} 0.5 for '{transition.variable}', so its coefficients rest on "
-                "few observations or on extrapolation. Look for outliers in that variable; trim= keeps c from the tails."
+                "few observations or on extrapolation. Look for outliers in it; trim= keeps c from the tails."
             )
 
 

@@ -99,7 +99,8 @@ def candidate(panel: Panel, which: Any, argument: str) -> str:
     if arguments.is_whole(which):
         if not 1 <= which <= len(panel.tvars):
             raise PSTRError(
-                f"{argument}={which} is not a position in tvars ({arguments.quoted(panel.tvars)}); positions count from 1."
+                f"{argument}={which} is not a position in tvars ({arguments.quoted(panel.tvars)}); "
+                "positions count from 1."
             )
         return panel.tvars[int(which) - 1]
     if not isinstance(which, str) or which not in panel.tvars:

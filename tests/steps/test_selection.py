@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+from pypstr import PSTRError
+from pypstr.core.bootstrap import familywise_pvalue
+from tests.panels import as_in_r, corrected, fitted_kind, make_panel
+
+
+@pytest.mark.parametrize(
+    ("kind", "truth"), [("basic", [("q", 1)]), ("quadratic", [("q", 2)]), ("additive", [("q", 1), ("q2", 1)])]
+)
+def test_finds_a_clear_model_and_evaluates_it(kind, truth):
+    model = corrected(fitted_kind(kind)[0]).select(iB=199, seed=1)
+    assert sorted((t.variable, t.m) for t in model.transitions) == truth
+    assert model.selection["level"].tolist() == [0.05 / 2**r for r in range(len(truth) + 1)]
+    assert model.selection["rejected"].tolist() == [True] * len(truth) + [False]
+    assert model.wcb_tv.loc[1, "LM"] == model.tv[1].LM1_X
+    assert model.wcb_ht.loc[1, "LM"] == model.ht[1].LM1_X
+
+
+def test_a_linear_model_is_a_proper_outcome():
+    model = corrected(make_panel(jump=0)).select(iB=199, seed=1)
+    assert model.transitions == []
+    assert list(model.params.index) == ["x1", "x2"]
+    assert model.EstPSTR(iq="q").selection is None
+
+
+def test_many_candidates_do_not_raise_the_level():
+    rng = np.random.default_rng(0)
+    samples = rng.chisquare(6, size=(2000, 100, 10)) * np.arange(1, 11)
+    assert np.mean([familywise_pvalue(sample[0], sample[1:]) <= 0.05 for sample in samples]) == pytest.approx(
+        0.05, abs=0.015
+    )
+
+
+def test_few_individuals_fall_back_and_say_so():
+    model = corrected(make_panel(3, 100, jump=3)).select(iB=99, seed=1, max_transitions=1)
+    assert model.selection.loc[1, ["variable", "bootstrap", "ranked_by"]].tolist() == ["q", "WB", "standard LM"]
+    assert sum("wild bootstrap decided" in note or "ranked the candidates" in note for note in model.warnings) == 2
+
+
+def test_stopping_at_max_transitions_warns():
+    model = corrected(fitted_kind("additive")[0]).select(max_transitions=1, iB=99, seed=1)
+    assert len(model.transitions) == 1
+    assert any("max_transitions=1" in note for note in model.warnings)
+
+
+@pytest.mark.parametrize("options", [{"iB": 5}, {"alpha": 5}, {"tau": 0}, {"max_transitions": -1}])
+def test_bad_options_are_named(options):
+    with pytest.raises(PSTRError, match=next(iter(options))):
+        corrected(make_panel()).select(**options)
+
+
+def test_r_cannot_select():
+    with pytest.raises(PSTRError, match="corrected"):
+        as_in_r(make_panel()).select()

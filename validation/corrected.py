@@ -1,0 +1,88 @@
+"""Size and power of the corrected evaluation tests, how often `select` is right, and the coverage of `coefficients`.
+
+python -m validation.corrected [evaluation | select | coverage [SAMPLES]]
+
+Everything goes through the public interface, with the global fit and a full bootstrap on every sample.
+"""
+
+import sys
+import warnings
+from collections import Counter
+
+import numpy as np
+from scipy import special
+
+import pypstr
+from pypstr import simulation
+from validation.cells import markdown
+
+# With 99 draws, "fewer than 5% at or above the sample" has level 5% exactly.
+DRAWS = 99
+TRUTH = {"linear": [], "m=1": [("q", 1)], "m=2": [("q", 2)], "two-variables": [("q", 1), ("q2", 1)]}
+
+
+def model(design: str, individuals: int, seed: int) -> pypstr.PSTR:
+    frame = simulation.panel(design, N=individuals, T=10, seed=seed)
+    return pypstr.PSTR(frame, "y", ["x1", "x2"], tvars=["q", "q2"], entity="unit", time="year")
+
+
+def evaluation(samples: int = 1000) -> str:
+    rows = []
+    for design, truth, tests in (
+        ("baseline", "true null (Table 3)", ("constancy", "heterogeneity")),
+        ("h=1", "monotonic break (Table 4)", ("constancy",)),
+        ("nonmonotonic", "second scenario (Table 5)", ("heterogeneity",)),
+    ):
+        rejected: Counter[str] = Counter()
+        for seed in range(samples):
+            fit = model(design, 40, seed).EstPSTR(iq="q")
+            for test in tests:
+                if test == "constancy":
+                    table = fit.WCB_TVTest(DRAWS, seed=seed).wcb_tv
+                else:
+                    table = fit.WCB_HETest("q", DRAWS, seed=seed).wcb_ht
+                assert table is not None and table.notna().all(axis=None)
+                rejected[test] += bool(table.loc[1, "WCB_PV"] < 0.05)
+        rows += [(test, truth, samples, f"{rejected[test] / samples:.1%}") for test in tests]
+    return markdown(("Test", "Data", "Samples", "Rejected at 5%"), rows)
+
+
+def select(samples: int = 200) -> str:
+    rows = []
+    for design, truth in TRUTH.items():
+        chosen = Counter(
+            str(sorted((t.variable, t.m) for t in model(design, 160, seed).select(iB=DRAWS, seed=seed).transitions))
+            for seed in range(samples)
+        )
+        right = chosen.pop(str(truth), 0)
+        rows.append(
+            (design, samples, f"{right / samples:.1%}", ", ".join(f"{n} × {c}" for c, n in chosen.most_common(2)))
+        )
+    return markdown(("Design", "Samples", "True (r, q, m) found", "Commonest errors"), rows)
+
+
+def coverage(samples: int = 300) -> str:
+    """The share of all rows of all samples in which the interval holds the true coefficient."""
+    rows = []
+    for name in ("m=1", "m=2"):
+        design, covered = simulation.DESIGNS[name], []
+        (transition,) = design.transitions
+        for seed in range(samples):
+            fit = model(name, 160, seed).EstPSTR(im=np.size(transition.c), iq="q")
+            g = special.expit(transition.gamma * np.prod(fit.mQ[:, :1] - np.ravel(transition.c), axis=1))
+            found, truth = fit.coefficients(), np.array(design.beta) + np.outer(g, transition.beta)
+            error = np.abs(found[["x1", "x2"]].to_numpy() - truth) / found[["x1_se", "x2_se"]].to_numpy()
+            covered.append(np.mean(error <= special.ndtri(0.975), axis=0))
+        rows.append((name, samples, *(f"{share:.1%}" for share in np.mean(covered, axis=0))))
+    return markdown(("Design", "Samples", "x1", "x2"), rows)
+
+
+def main(arguments: list[str]) -> None:
+    warnings.simplefilter("ignore", pypstr.PSTRWarning)
+    checks = {check.__name__: check for check in (evaluation, select, coverage)}
+    for name in arguments[:1] or checks:
+        print(checks[name](*map(int, arguments[1:])), end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
