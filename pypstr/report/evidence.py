@@ -59,7 +59,8 @@ def homogeneity(results: Results) -> list[Evidence]:
 
 
 def constancy(results: Results) -> Evidence | None:
-    return strongest(results.constancy, results.constancy_bootstrap, results.order)
+    """`select` judges constancy at the first order, and warns accordingly."""
+    return strongest(results.constancy, results.constancy_bootstrap, 1 if results.selection else results.order)
 
 
 def heterogeneity(results: Results) -> Evidence | None:

@@ -13,7 +13,7 @@ from pypstr.post.inference import pvalues
 from pypstr.report import evidence
 from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table
 from pypstr.report.regimes import extreme_regimes, switching_names
-from pypstr.report.sections.estimates import errors_note
+from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.sections.summary import conventions
 from pypstr.report.words import STARS_NOTE, decimals, percent, pvalue, stars, whole
 from pypstr.results import Fit, Results
@@ -53,7 +53,8 @@ class _Model:
             self.columns += _differences(self.fit)
 
     def across(self, cell: Cell) -> list[Cell]:
-        return [cell, *[None] * (len(self.columns) - 1)]
+        """One cell under all the regimes."""
+        return [cell, *[None] * (len(self.regimes) - 1), *[""] * (len(self.columns) - len(self.regimes))]
 
     def _estimate(self, value: float, error: float, starred: bool = True) -> tuple[Cell, Cell]:
         if value == error == 0:
@@ -67,8 +68,7 @@ class _Model:
             pairs = [self._estimate(*column[name]) if name in column else ("", "") for _, column in self.columns]
             lines = [list(line) for line in zip(*pairs, strict=True)]
             if name not in switching_names(self.fit):
-                shared = len(self.regimes)
-                lines = [[line[0], *[None] * (shared - 1), *line[shared:]] for line in lines]
+                lines = [self.across(line[0]) for line in lines]
             entries[name] = lines
         return {name: lines for name, lines in entries.items() if name not in self.style.omit}
 
@@ -123,7 +123,7 @@ def exhibit(named: Sequence[tuple[str, Results]], caption: str, style: Style) ->
     highest = max((t.m for model in models for t in model.fit.transitions), default=0)
     header: list[Row] = [["", *(title for model in models for title, _ in model.columns)]]
     if any(model.name for model in models):
-        header.insert(0, ["", *(cell for model in models for cell in model.across(model.name))])
+        header.insert(0, ["", *(cell for model in models for cell in (model.name, *[None] * (len(model.columns) - 1)))])
     parts = [
         _rows(models, _Model.slopes),
         _rows(models, lambda model: model.transitions(most, highest)),
@@ -179,6 +179,12 @@ def _rows(models: list[_Model], read: Callable[[_Model], Entries]) -> list[Row]:
     return rows
 
 
+def _invalid_tests(model: _Model) -> list[str]:
+    """Said even where the warnings are left out, since the p-values are in the table."""
+    invalid = model.results.conventions.evaluation_warnings and model.results.parts("evaluation")
+    return ["The tests of constancy and remaining heterogeneity are R's, which are not valid."] if invalid else []
+
+
 def _notes(models: list[_Model], style: Style) -> Iterator[str]:
     def of_each(say: Callable[[_Model], Sequence[str]]) -> Iterator[str]:
         """Each sentence once, with the models that it holds for unless that is all of them."""
@@ -187,11 +193,13 @@ def _notes(models: list[_Model], style: Style) -> Iterator[str]:
             yield sentence if len(names) == len(models) else f"{', '.join(names)}: {sentence}"
 
     notes = [*of_each(lambda model: [f"Dependent variable: {model.results.panel.dep}."])]
-    notes += ["Standard errors in parentheses.", *of_each(lambda model: [errors_note(model.fit)]), STARS_NOTE]
+    notes += [*of_each(lambda model: [f"Standard errors, in parentheses, are {errors_kind(model.fit)}."]), STARS_NOTE]
     if any(model.fit.transitions for model in models):
         notes.append(
             "A regime's column has the coefficients where each transition function g is 0 or 1, and its share counts "
             "the observations on that side of g = 0.5. The transition's slope and location carry no stars."
+            + " Stars on a difference take the transition as given, and are no test of homogeneity."
+            * style.differences
         )
     if any(model.fit.transitions and {*model.results.panel.indep} - {*switching_names(model.fit)} for model in models):
         notes.append("A coefficient that does not switch is shown once, and holds in every regime.")
@@ -199,6 +207,7 @@ def _notes(models: list[_Model], style: Style) -> Iterator[str]:
         notes.append(f"Included but not shown: {', '.join(style.omit)}.")
     used = {found.method for model in models if style.tests for _, found in _tests(model.results)}
     notes += [f"{method}: {meaning}." for method, meaning in evidence.METHODS.items() if method in used]
+    notes += of_each(_invalid_tests) if style.tests else ()
     yield " ".join([*notes, *of_each(lambda model: [f"Conventions: {conventions(model.results)}."])])
     if style.warnings:
         yield from of_each(lambda model: [f"Warning: {note}" for note in model.results.notes()])

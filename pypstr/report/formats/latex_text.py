@@ -34,7 +34,8 @@ _TABLE = str.maketrans(_ESCAPES)
 
 
 def escape(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", unicodedata.normalize("NFC", text).translate(_TABLE))
+    """Two hyphens or two commas are kept from joining into one sign."""
+    return re.sub(r"([-,])(?=\1)", r"\1{}", unicodedata.normalize("NFC", text).translate(_TABLE))
 
 
 def fallbacks(latex: str) -> Iterator[str]:

@@ -21,8 +21,10 @@ def title(fit: Fit | None) -> str:
     return f"Results of the {'linear panel regression' if fit and not fit.transitions else 'PSTR estimation'}"
 
 
-def errors_note(fit: Fit) -> str:
-    return f"Standard errors are {'clustered by individual' if fit.clustered else 'robust to heteroskedasticity'}."
+def errors_kind(fit: Fit) -> str:
+    if not fit.clustered:
+        return "robust to heteroskedasticity"
+    return "clustered by individual" + ", which is meaningless for one series" * (fit.arrays.layout.individuals == 1)
 
 
 def estimates(results: Results, digits: int) -> Iterator[Block]:
@@ -37,7 +39,7 @@ def parameters(results: Results, digits: int) -> Iterator[Block]:
     def table(at: slice, tested: bool = True) -> Table:
         return _table(fit.labels[at], fit.values[at], fit.errors[at], digits, tested)
 
-    yield Paragraph(f"A {model_name(fit)}, and {effects(panel)} fixed effects. {errors_note(fit)}")
+    yield Paragraph(f"A {model_name(fit)}, and {effects(panel)} fixed effects. Standard errors are {errors_kind(fit)}.")
     if not fit.transitions:
         yield table(slice(None))
         return
@@ -101,9 +103,11 @@ def _search(fit: Fit, search: Search, digits: int) -> Iterator[Block]:
         rivals = f"{count(len(search.rivals), 'rival')} nearly as good" if search.rivals else "none nearly as good"
         pairs.append(("Other local minima", rivals))
     yield Facts(pairs)
-    box = {"Start": search.start, "Box searched: from": search.lower, "to": search.upper}
+    box = {"Start": search.start, "Lower limit": search.lower, "Upper limit": search.upper}
     if columns := {name: theta for name, theta in box.items() if theta is not None}:
-        yield Table.of(["", *columns], list(_box(fit, list(columns.values()), digits)))
+        yield Table.of(
+            ["Box searched" * (search.lower is not None), *columns], list(_box(fit, list(columns.values()), digits))
+        )
     if search.rivals:
         shown = {"Estimate": (fit.transitions, fit.ssr)}
         shown |= {f"Rival {j}": (one.transitions, one.ssr) for j, one in enumerate(search.rivals[:_RIVALS_SHOWN], 1)}

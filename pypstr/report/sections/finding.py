@@ -1,18 +1,20 @@
 """What the results say, in plain sentences that claim no more than the tests support."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from pypstr.post.coefficients import coefficients_at
+from pypstr.core.arrays import Floats
+from pypstr.post.coefficients import coefficients_at, regressors
 from pypstr.report import evidence
 from pypstr.report.blocks import Block, Caution, Note, Paragraph
 from pypstr.report.regimes import switching_names
 from pypstr.report.sections import selection
+from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.sections.summary import model_name, size
 from pypstr.report.words import count, level, series, significant
-from pypstr.results import Fit, Results, Selection
+from pypstr.results import Fit, Results, Selection, Transition
 
 _LEVEL = 0.05
 _DIGITS = 3
@@ -31,12 +33,14 @@ def finding(results: Results) -> Iterator[Block]:
         yield Paragraph(" ".join([*_shape(fit), *_coefficients(results, fit)]))
         yield Paragraph(" ".join(_evaluation(results)))
     if notes := results.notes():
-        yield Caution(f"{count(len(notes), 'warning')} came with these results. Read the section Warnings first.")
+        yield Caution(
+            f"These results come with {count(len(notes), 'warning')}. See Warnings, below, before quoting them."
+        )
     caveat = (
         " The estimates are associations within individuals, and are causal only if the regressors and the transition "
-        "variables are exogenous. Standard errors take the form of the model as given."
+        "variables are exogenous. Standard errors take the model's form as given, and are "
     )
-    yield Note(sample + caveat * bool(fit))
+    yield Note(f"{sample}{caveat}{errors_kind(fit)}." if fit else sample)
 
 
 def _selected(results: Results, chosen: Selection) -> str:
@@ -91,50 +95,50 @@ def _shape(fit: Fit) -> Iterator[str]:
         yield f"Its shape is not well determined: {cause}." if len(fit.transitions) == 1 else f"However, {cause}."
 
 
-def _with_error(table: pd.DataFrame, column: int, row: int) -> str:
-    value, error = table.iloc[row, 2 * column : 2 * column + 2]
-    return f"{significant(value, _DIGITS, error)} (s.e. {significant(error, 2)})"
-
-
 def _coefficients(results: Results, fit: Fit) -> Iterator[str]:
     """At values of q that occur: the extreme regimes may lie far outside the data."""
-    names, qs = switching_names(fit) or results.panel.indep, fit.arrays.switching.q
-    places = [""]
-    if len(fit.transitions) == 1 and fit.transitions[0].m <= 2:
-        points, places = _landmarks(fit)
-        qs = (points,)
-    elif fit.transitions:
-        rows = np.random.default_rng(0).permutation(len(qs[0]))[:_MOST_ROWS]
-        qs, places = tuple(q[rows] for q in qs), []
-    table = coefficients_at(results, qs, pd.RangeIndex(len(qs[0]) if qs else 1))
-    if len(places) > 1:
-        yield f"Take {fit.transitions[0].variable} at {series(places)}."
-    for name in names[:_MOST_NAMED]:
-        column = list(table.columns[::2]).index(name)
-        if places:
-            values = series(_with_error(table, column, row) for row in range(len(places)))
-            yield f"The coefficient of {name} is {'then ' * (len(places) > 1)}{values}."
-        else:
-            low, high = (significant(end, _DIGITS) for end in table.iloc[:, 2 * column].quantile([0.1, 0.9]))
-            yield f"The estimated coefficient of {name} lies between {low} and {high} for 80% of the observations."
+    names = switching_names(fit) or results.panel.indep
+    one_curve = len(fit.transitions) <= 1 and all(transition.m <= 2 for transition in fit.transitions)
+    yield from (_at_landmarks if one_curve else _ranges)(results, fit, names[:_MOST_NAMED])
     if len(names) > _MOST_NAMED:
         yield f"The table of estimates has the other {len(names) - _MOST_NAMED}."
-    for name in dict.fromkeys(t.variable for t in fit.transitions if t.variable in (*names, *results.panel.indep)):
+    for name in dict.fromkeys(t.variable for t in fit.transitions if t.variable in regressors(results)):
         yield f"As {name} also drives a transition, its coefficient is not its whole marginal effect."
 
 
-def _landmarks(fit: Fit) -> tuple[np.ndarray, list[str]]:
-    """A low and a high value of q, and for m = 2 the turning point if it lies between them."""
-    transition, q = fit.transitions[0], fit.arrays.switching.q[0]
+def _at_landmarks(results: Results, fit: Fit, names: Sequence[str]) -> Iterator[str]:
+    points = _landmarks(fit.transitions[0], fit.arrays.switching.q[0]) if fit.transitions else {}
+    places = [f" where {fit.transitions[0].variable} is {place}" for place in points] or [""]
+    table = coefficients_at(results, (np.array(list(points.values())),) * bool(points), pd.Index(places))
+    for name in names:
+        # By position, since one regressor can be called x and another x_se.
+        column = 2 * regressors(results).index(name)
+        values = (
+            f"{significant(value, _DIGITS, error)} (s.e. {significant(error, 2)}){place}"
+            for place, value, error in table.iloc[:, column : column + 2].itertuples()
+        )
+        yield f"The coefficient of {name} is {series(values)}."
+    if points:
+        scale = (points["high"] - points["low"]) / 10
+        text = {place: significant(value, _DIGITS, scale) for place, value in points.items()}
+        middle = f" The turning point, {text['at the turning point']}, is where g is least." if len(points) > 2 else ""
+        yield f"Low and high are its 10th and 90th percentiles, {text['low']} and {text['high']}.{middle}"
+
+
+def _landmarks(transition: Transition, q: Floats) -> dict[str, float]:
+    """For m = 2 the ends look alike, and the turning point shows the difference."""
     low, high = np.quantile(q, [0.1, 0.9])
-    points = {"its 10th percentile": low, "its 90th percentile": high}
-    if low == high:
-        points = {"its minimum": q.min(), "its maximum": q.max()}
-    if transition.m == 2 and min(points.values()) < transition.c.mean() < max(points.values()):
-        points["the middle of the inner regime"] = transition.c.mean()
-    ordered = sorted(points.items(), key=lambda point: point[1])
-    places = [f"{name} ({significant(value, _DIGITS, float(q.std()) / 10)})" for name, value in ordered]
-    return np.array([value for _, value in ordered]), places
+    turns = transition.m == 2 and q.min() < transition.c.mean() < q.max()
+    return {"low": low, **({"at the turning point": float(transition.c.mean())} if turns else {}), "high": high}
+
+
+def _ranges(results: Results, fit: Fit, names: Sequence[str]) -> Iterator[str]:
+    rows = np.random.default_rng(0).permutation(results.panel.layout.rows)[:_MOST_ROWS]
+    table = coefficients_at(results, tuple(q[rows] for q in fit.arrays.switching.q), pd.Index(rows))
+    for name in names:
+        ends = table.iloc[:, 2 * regressors(results).index(name)].quantile([0.1, 0.9])
+        low, high = (significant(end, _DIGITS) for end in ends)
+        yield f"The estimated coefficient of {name} lies between {low} and {high} for the middle 80% of the rows."
 
 
 def _evaluation(results: Results) -> Iterator[str]:
