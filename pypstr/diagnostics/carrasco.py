@@ -1,13 +1,12 @@
 """Carrasco's (2004) χ² tests, beside Sup, Ave and Exp LM, against a change of the coefficients along one variable."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import special
 
 from pypstr.core.arrays import Floats, cross, ratio, squares
 from pypstr.core.basis import independent, rank, whitener
 from pypstr.core.bootstrap import draw
+from pypstr.core.dynamics import Autoregression, Sample
 from pypstr.core.linear_null import LinearNull
 from pypstr.core.lm import robust_lm, standard_lm
 from pypstr.core.long_run import long_run_covariance
@@ -44,6 +43,15 @@ def change_tests(
         doubt = f"the residuals are serially correlated, which only {name}h allows for. Add lags, or rely on {name}h."
         return _doubting(rows, (name, *_SEARCHED), doubt)
     return rows
+
+
+def doubted_in_dynamic_panels(sample: Sample, rows: dict[str, Row]) -> dict[str, Row]:
+    """The within transform correlates lags of y with the errors, and with many individuals that bias dominates."""
+    layout = sample.layout
+    if layout.individuals == 1 or layout.rows > 10 * layout.individuals**2 or not Autoregression(sample).is_dynamic:
+        return rows
+    doubt = "unreliable, because a lag of the dependent variable biases a panel unless T is far larger than N."
+    return _doubting(rows, tuple(rows), doubt)
 
 
 def chi_square_tests(null: LinearNull, k: Floats, smooth: Floats) -> tuple[Row, Row]:
@@ -151,7 +159,4 @@ def _is_autocorrelated(residuals: Floats) -> bool:
 
 
 def _doubting(rows: dict[str, Row], names: tuple[str, ...], doubt: str) -> dict[str, Row]:
-    return {
-        name: replace(row, reason=doubt) if name in names and not row.reason and np.isfinite(row.pvalue) else row
-        for name, row in rows.items()
-    }
+    return {name: row.doubting(doubt) if name in names else row for name, row in rows.items()}

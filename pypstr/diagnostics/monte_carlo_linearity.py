@@ -95,4 +95,6 @@ def linearity_tests(
         reason = f"coarse, because {individuals} individuals allow only {2 ** (individuals - 1)} distinct draws."
     elif autoregression.is_dynamic:
         reason = _LAGS_HELD_FIXED
-    return {name: Row(float(statistics[j]), df, float(pvalues[j]), reason) for j, name in enumerate(SUMMARIES)}
+    # In one series fixed lags are right as T grows. In a panel their bias does not vanish as N grows.
+    sound = individuals == 1 and bool(reason)
+    return {name: Row(float(statistics[j]), df, float(pvalues[j]), reason, sound) for j, name in enumerate(SUMMARIES)}

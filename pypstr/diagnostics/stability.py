@@ -5,7 +5,7 @@ import pandas as pd
 from pypstr import arguments
 from pypstr.core.arrays import Floats
 from pypstr.core.linear_null import LinearNull
-from pypstr.diagnostics.carrasco import TRIM, change_tests
+from pypstr.diagnostics.carrasco import TRIM, change_tests, doubted_in_dynamic_panels
 from pypstr.diagnostics.options import checked_draws, sample_of, seed_of_call, seeded_frame
 from pypstr.diagnostics.table import Row
 from pypstr.model import PSTR
@@ -26,7 +26,8 @@ def stability(
     draws, trim = checked_draws(draws), arguments.trim(trim)
     sample = sample_of(model, intercept=intercept)
     null, seed = LinearNull.of(sample.layout, sample.y, sample.x), seed_of_call(seed)
-    return seeded_frame(stability_tests(null, sample.k, trim=trim, draws=draws, seed=seed), seed=seed, draws=draws)
+    rows = stability_tests(null, sample.k, trim=trim, draws=draws, seed=seed)
+    return seeded_frame(doubted_in_dynamic_panels(sample, rows), seed=seed, draws=draws)
 
 
 def stability_tests(null: LinearNull, k: Floats, *, trim: float, draws: int, seed: int) -> dict[str, Row]:

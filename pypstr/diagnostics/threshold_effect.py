@@ -6,7 +6,7 @@ from scipy import special
 from pypstr import arguments
 from pypstr.core.arrays import Floats
 from pypstr.core.linear_null import LinearNull, standardise
-from pypstr.diagnostics.carrasco import TRIM, change_tests
+from pypstr.diagnostics.carrasco import TRIM, change_tests, doubted_in_dynamic_panels
 from pypstr.diagnostics.options import checked_draws, sample_of, seed_of_call, seeded_frame, variable_of
 from pypstr.diagnostics.table import Row
 from pypstr.model import PSTR
@@ -37,7 +37,7 @@ def threshold_effect(
     sample = sample_of(model, name, intercept=intercept)
     null, seed = LinearNull.of(sample.layout, sample.y, sample.x), seed_of_call(seed)
     rows = threshold_tests(null, sample.k, sample.q, trim=trim, draws=draws, seed=seed)
-    return seeded_frame(rows, seed=seed, draws=draws, tvar=name)
+    return seeded_frame(doubted_in_dynamic_panels(sample, rows), seed=seed, draws=draws, tvar=name)
 
 
 def threshold_tests(null: LinearNull, k: Floats, q: Floats, *, trim: float, draws: int, seed: int) -> dict[str, Row]:

@@ -98,3 +98,11 @@ def test_undefined_rows_say_why():
 
     assert "too few" in stability(textbook.model(textbook.frame(1, 10))).attrs["reasons"]["SCh"]
     assert "too few" in stability(textbook.model(textbook.frame(1, 6))).attrs["reasons"]["SC"]
+
+
+@pytest.mark.parametrize("function", [stability, threshold_effect])
+def test_lags_of_y_are_doubted_in_a_short_panel_but_not_in_one_series(function):
+    panel, series = (
+        function(textbook.model(textbook.autoregression(*shape)), draws=9) for shape in [(30, 5), (1, 150)]
+    )
+    assert list(panel.attrs["doubts"]) == list(panel.index) and not series.attrs["doubts"]
