@@ -88,7 +88,7 @@ def transition_index(fit: Fit, which: Any) -> int:
 def switching_names(fit: Fit, which: int, chosen: Any) -> list[str]:
     """R's `vars`: names, or positions from 1, among the regressors that switch. By default all of them."""
     known, names = moved_by(fit, which), []
-    for one in known if chosen is None else arguments.as_list(chosen) or [chosen]:
+    for one in arguments.as_list(known if chosen is None else chosen) or [chosen]:
         if arguments.is_whole(one) and 1 <= one <= len(known):
             names.append(known[int(one) - 1])
         elif isinstance(one, str) and one in known:

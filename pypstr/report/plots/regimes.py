@@ -31,8 +31,7 @@ def draw_regimes(sheet: Sheet, results: Results, which: int, individuals: Any = 
     cells, named = _cells(panel, g, order), len(order) <= _MOST_NAMED
     with sheet.panels(height=max(2.4, 1 + 0.125 * len(order)) if named else 4.5) as (figure, (ax,)):
         extent = (-0.5, layout.periods - 0.5, len(order) + 0.5, 0.5)
-        shades = SHADES.reversed()
-        image = ax.imshow(cells, shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest", extent=extent)
+        image = ax.imshow(cells, SHADES, vmin=0, vmax=1, aspect="auto", interpolation="nearest", extent=extent)
         if gaps := np.isnan(cells).any():
             hatching = Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=-1, linewidth=0)
             hatching.set(hatch="xxxxx", facecolor="white", edgecolor="0.5")

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from pypstr.errors import PSTRError
 
 _ONE_PANEL = (6.0, 3.8)
-_EACH_PANEL = (3.5, 2.7)
+_EACH_PANEL = (3.8, 2.9)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.patches import StepPatch
 
 from pypstr.core.arrays import Floats
 from pypstr.errors import PSTRError
@@ -33,11 +34,12 @@ class Span:
         limits: Sequence[float] | None = None,
         include: Sequence[float] | Floats = (),
     ) -> "Span":
-        """With `log` None, heavy tails get a log scale if that mends them. Otherwise they are cut, short of `include`."""
+        """Heavy tails get a log scale if `log` is None and that mends them. Else they are cut, short of `include`."""
         least, most = float(values.min()), float(values.max())
         if log and least <= 0:
             raise PSTRError(
-                f"A log scale needs positive values, but '{name}' goes down to {least:.4g}. Set log_scale to False for it."
+                f"A log scale needs positive values, but '{name}' goes down to {least:.4g}. "
+                "Set log_scale to False for it."
             )
         if limits is not None:
             if log and min(limits) <= 0:
@@ -81,4 +83,7 @@ class Span:
         """Where the rows are, along the foot of the axes."""
         counts, edges = np.histogram(self.values, np.sort(self.grid(_BINS + 1)))
         heights = _HISTOGRAM_HEIGHT * counts / max(counts.max(), 1)
-        ax.stairs(heights, edges, fill=True, color="0.86", zorder=0, transform=ax.get_xaxis_transform())
+        # As a mere artist it has no say in the limits of the axes.
+        ax.add_artist(
+            StepPatch(heights, edges, color="0.86", linewidth=0, zorder=0, transform=ax.get_xaxis_transform())
+        )

@@ -10,8 +10,8 @@ from pypstr.core.arrays import Floats
 from pypstr.report.plots.span import Span
 from pypstr.report.plots.text import label, plain
 
-# Lightness rises steadily, so order survives in grey, and even the darkest end lets black lines show.
-SHADES = colors.LinearSegmentedColormap.from_list("pypstr", colormaps["Blues_r"](np.linspace(0.2, 0.97, 32)))
+# Lightness falls steadily, so order survives in grey, and even the darkest end lets black lines show.
+SHADES = colors.LinearSegmentedColormap.from_list("pypstr", colormaps["Blues"](np.linspace(0.05, 0.8, 32)))
 
 
 def is_3d(ax: Axes) -> bool:
@@ -25,22 +25,29 @@ def colour_bar(ax: Axes, image: Any, heading: str, **options: Any) -> None:
 
 
 def draw_surface(
-    ax: Axes, across: Span, up: Span, heights: Floats, heading: str, title: str, levels: Floats | None = None
+    ax: Axes,
+    across: Span,
+    up: Span,
+    heights: Floats,
+    heading: str,
+    title: str,
+    shades: colors.Colormap = SHADES,
+    levels: Floats | None = None,
 ) -> None:
     """`heights` has a row for each point of `up`. Given `levels` get equal steps of shade however they are spaced."""
     x, y = across.grid(heights.shape[1]), up.grid(heights.shape[0])
     if is_3d(ax):
         mesh = np.meshgrid(np.log10(x) if across.log else x, np.log10(y) if up.log else y)
-        ax.plot_surface(*mesh, heights, cmap=SHADES, edgecolor="0.25", linewidth=0.2)  # type: ignore[attr-defined]
+        ax.plot_surface(*mesh, heights, cmap=shades, edgecolor="0.25", linewidth=0.2)  # type: ignore[attr-defined]
         ax.set_zlabel(heading, **plain(heading))  # type: ignore[attr-defined]
-        names = (f"log₁₀ {span.name}" if span.log else span.label for span in (across, up))
-        label(ax, *names, title=title)
+        x_name, y_name = (f"log₁₀ {span.name}" if span.log else span.label for span in (across, up))
+        label(ax, x_name, y_name, title)
         return
     across.scale(ax, "x")
     up.scale(ax, "y")
     if levels is None:
-        levels = np.asarray(ticker.MaxNLocator(10).tick_values(heights.min(), heights.max()))
-    filled = ax.contourf(x, y, heights, levels, cmap=SHADES, norm=colors.BoundaryNorm(levels, SHADES.N))
+        levels = np.asarray(ticker.MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(heights.min(), heights.max()))
+    filled = ax.contourf(x, y, heights, levels, cmap=shades, norm=colors.BoundaryNorm(levels, shades.N))
     if np.ptp(heights) > 0:
         ax.contour(filled, colors="0.2", linewidths=0.4)
     colour_bar(ax, filled, heading, ticks=levels, format=ticker.StrMethodFormatter(f"{{x:.{_digits(levels)}g}}"))

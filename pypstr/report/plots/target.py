@@ -15,7 +15,7 @@ from pypstr.post.landscape import Landscape
 from pypstr.report.plots.options import transition_index
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span
-from pypstr.report.plots.surfaces import draw_surface, is_3d
+from pypstr.report.plots.surfaces import SHADES, draw_surface, is_3d
 from pypstr.report.plots.text import held_note, subscript
 from pypstr.results import Results
 from pypstr.steps.request import candidate
@@ -80,7 +80,8 @@ def draw_target(
     with sheet.panels() as (figure, (ax,)):
         heights = landscape.on_grid(axes, across.grid(points[0]), up.grid(points[1]))
         levels = np.unique(np.quantile(heights, _SHARES))
-        draw_surface(ax, across, up, heights, "Sum of squared residuals", held, levels if len(levels) > 2 else None)
+        heading, lowest_darkest = "Sum of squared residuals", SHADES.reversed()
+        draw_surface(ax, across, up, heights, heading, held, lowest_darkest, levels if len(levels) > 2 else None)
         _mark_minima(ax, landscape, axes, across, up)
     return figure
 
@@ -107,14 +108,19 @@ def _mark_minima(ax: Axes, landscape: Landscape, axes: tuple[int, int], across: 
     thetas, varied = np.array(landscape.minima), landscape.part.start + np.array(axes)
     x, y = thetas[:, varied].T
     in_view = across.holds(x) & up.holds(y)
-    on_slice = np.delete(np.isclose(thetas, landscape.theta, atol=0), varied, axis=1).all(axis=1)
+    on_slice = np.delete(np.isclose(thetas, landscape.theta, atol=0), varied, axis=1)
     first, handles = np.arange(len(x)) == 0, []
     for name, rows, marker, size in (("estimate", first, "*", 14), ("rival minimum", ~first, "D", 6)):
         if (rows := rows & in_view).any():
             place: list[Floats] = [x[rows], y[rows], *([landscape.problem.scan(thetas[rows])] if is_3d(ax) else [])]
             name += "" if on_slice[rows].all() else " (projected)"
-            style = {"markerfacecolor": "white", "markeredgecolor": "black", "clip_on": False, "zorder": 5}
-            handles += ax.plot(*place, marker, markersize=size, label=name, **style)
+            style: dict[str, Any] = {
+                "markerfacecolor": "white",
+                "markeredgecolor": "black",
+                "clip_on": False,
+                "zorder": size,
+            }
+            handles += ax.plot(*place, marker, markersize=size, label=name, in_layout=False, **style)
     if handles:
         # Under a title the legend takes the row above it, so that the two never meet.
         top = 1.07 if ax.get_title("left") else 1.0

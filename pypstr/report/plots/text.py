@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import count
 from typing import Any
 
 import matplotlib
 import numpy as np
 import pandas as pd
-from matplotlib import font_manager, ticker
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 
@@ -87,9 +88,10 @@ def period_ticks(ax: Axes, periods: pd.Index, places: Sequence[int] | np.ndarray
     """Name as many periods as fit. `places` are their positions along the axis, which count periods."""
     names, places = written(periods), np.asarray(places)
     inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-    fitting = max(2, int(inches * 0.9 / (0.09 * max(map(len, names)) + 0.2)))
-    wanted = ticker.MaxNLocator(fitting, integer=True, steps=[1, 2, 4, 5, 10]).tick_values(0, places[-1] - places[0])
-    shown = np.flatnonzero(np.isin(places - places[0], wanted))
+    fitting = max(2, int(inches / (0.09 * max(map(len, names)) + 0.2)))
+    # Steps of 2 and 4 suit quarters as well as years.
+    step = next(s * 10**k for k in count() for s in (1, 2, 4) if s * 10**k * fitting > places[-1] - places[0])
+    shown = np.flatnonzero((places - places[0]) % step == 0)
     if len(shown) < 2:
         shown = np.array([0, len(places) - 1])
     chosen = [names[j] for j in shown]

@@ -56,15 +56,21 @@ def draw_transition(
             facecolors="none",
             edgecolors=[pen.colour],
             linewidths=0.6,
-            alpha=0.45 if alpha is None else alpha,
+            alpha=float(np.clip(200 / max(len(seen), 1), 0.45, 1)) if alpha is None else alpha,
             rasterized=len(seen) > _VECTOR_CIRCLES,
             zorder=2,
         )
         mark_locations(ax, fit, which, span)
         span.histogram(ax)
         if fill is not None:
-            ends = np.clip([span.values.min(), span.values.max()], *sorted((span.low, span.high)))
-            ax.axvspan(*ends, color=fill, alpha=0.15 if alpha is None else alpha, linewidth=0, zorder=-1)
+            ax.axvspan(
+                span.values.min(),
+                span.values.max(),
+                color=fill,
+                alpha=0.15 if alpha is None else alpha,
+                linewidth=0,
+                zorder=-1,
+            )
         if (span.low, span.high) != (span.values.min(), span.values.max()):
             ax.set_xlim(span.low, span.high)
         # The strip below zero keeps the histogram clear of the lower regime.
