@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ class TextColumn:
     @classmethod
     def of(cls, column: pd.Series, missing: Collection[str]) -> "TextColumn":
         codes, found = pd.factorize(column)
-        cells = [cell.strip() if isinstance(cell, str) else _typed(cell) for cell in found.tolist()]
+        cells = [normalize("NFC", cell.strip()) if isinstance(cell, str) else _typed(cell) for cell in found.tolist()]
         cells = [None if cell == "" or cell in missing else cell for cell in cells]
         probe = [cell for cell in cells[:: len(cells) // _PROBE + 1] if not _is_absent(cell)]
         if 2 * sum(not isinstance(cell, str) or is_number(cell) for cell in probe) < len(probe):

@@ -32,6 +32,9 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """The text in UTF-8, with no byte-order mark and with \\n or \\r\\n for every line end."""
     encoding = encoding or _marked_encoding(data)
     if encoding is None and not _decodes(data, "utf-8"):
+        if _is_mostly_utf8(data):
+            notes.append("The file is UTF-8 but for some bytes, which were read as cp1252.")
+            return to_utf8(_mended(data), None, notes)
         encoding = _code_page(data)
         notes.append(
             f"Read the text as {encoding}. If names look wrong, give another, as in {option('encoding', 'cp1250')}."
@@ -59,6 +62,19 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(data[:4000]) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """True of a UTF-8 file that was patched in an old editor. Other encodings pass for UTF-8 only by rare chance."""
+    valid = [_decodes(line, "utf-8") for line in data.splitlines() if not line.isascii()]
+    return sum(valid) > 0.75 * len(valid)
+
+
+def _mended(data: bytes) -> bytes:
+    def western(stray: re.Match[str]) -> str:
+        return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+    return re.sub(r"[\udc80-\udcff]", western, data.decode(errors="surrogateescape")).encode()
 
 
 def _code_page(data: bytes) -> str:

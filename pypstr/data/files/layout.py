@@ -13,7 +13,9 @@ Row = Sequence[str]
 
 # How many rows at each end are searched for the header and for notes.
 MARGIN = 200
-_NOTE = re.compile(r"[*©]|#\s|[^\W\d][^:]{2,40}[:：](\s|$)|(sources?|notes?|quelle|fuente|fonte)\b", re.IGNORECASE)
+_NOTE = re.compile(
+    r"[*©]|#\s|[^\W\d][^:]{2,40}[:：](\s|$)|(sources?|notes?|quelle|fuente|fonte|totals?)\b", re.IGNORECASE
+)
 
 
 def find_header(rows: Sequence[Row], header_row: int | None, notes: list[str]) -> tuple[int, int]:
@@ -34,17 +36,20 @@ def count_footer(rows: Sequence[Row], width: int, notes: list[str]) -> int:
     end = len(rows)
     for at in reversed(range(len(rows))):
         cells = _filled(rows[at])
-        if not cells or not _has_values(rows[at][1:]) or (len(cells) < width and _NOTE.match(cells[0])):
-            end = at
-        elif len(cells) > width / 2 or is_number(cells[0]) or is_period(cells[0]):
+        if cells and _has_values(rows[at][1:]) and not _is_note(cells, [_filled(row) for row in rows[:at][-3:]], width):
             break
-        elif at == 0 or _filled(rows[at - 1]) or any(cells[0] in row for row in rows[:at]):
-            # A short row with a figure, such as "Updated, 2020", is a note only if it stands apart from the data.
-            break
+        end = at
     if end == 0 and not any(map(_has_values, rows)) and any(len(_filled(row)) == width for row in rows):
         return 0  # A table of words alone.
     _note_skipped(rows[end:], "below the data", notes)
     return len(rows) - end
+
+
+def _is_note(cells: list[str], above: list[list[str]], width: int) -> bool:
+    """Whether a row with figures is a note all the same: "Source: WDI, 2020", or a short one after an empty row."""
+    if is_number(cells[0]) or is_period(cells[0]) or any(cells[0] in row for row in above):
+        return False
+    return (len(cells) < width and bool(_NOTE.match(cells[0]))) or (len(cells) <= width / 2 and not all(above))
 
 
 def _likeliest_header(rows: Sequence[Row]) -> int:

@@ -15,7 +15,14 @@ from pypstr.data.files.excel import read_workbook
 from pypstr.data.files.names import match_name
 from pypstr.data.files.options import ReadOptions
 from pypstr.data.files.r_data import read_r_tables
-from pypstr.data.files.tables import RawTable, choose_table, drop_empty_rows, name_columns, refuse_wide
+from pypstr.data.files.tables import (
+    RawTable,
+    choose_table,
+    drop_empty_rows,
+    name_columns,
+    refuse_wide,
+    warn_of_split_entities,
+)
 from pypstr.data.files.typed import read_parquet, read_spss, read_stata
 from pypstr.data.periods import calendar_positions
 from pypstr.errors import PSTRError
@@ -78,7 +85,9 @@ def read_panel(
         raise PSTRError(f"The entity and the time are both the column {time!r}. Give two different columns.")
     frame = type_columns(replace(table, frame=frame.rename(columns=given)), options, notes).reset_index(drop=True)
     if time is not None:
-        calendar_positions(frame[time], time)
+        periods = calendar_positions(frame[time], time)
+        if entity is not None:
+            warn_of_split_entities(frame[entity], periods)
     frame.attrs["notes"] = notes
     return frame
 

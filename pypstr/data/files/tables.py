@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeVar
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -12,11 +14,13 @@ import pandas as pd
 from pypstr.data.files.names import fitting_names, listed, match_name
 from pypstr.data.files.options import option
 from pypstr.data.period_text import is_period
-from pypstr.errors import PSTRError
+from pypstr.errors import PSTRError, warn
 
 Content = TypeVar("Content")
 
 _STEM_AND_YEAR = re.compile(r"(.*\D)(?:19|20)\d\d")
+_PUNCTUATION = re.compile(r"\W")
+_MOST_COMPARED = 20
 _DUMMY = (0, 1, "0", "1", "0.0", "1.0", "True", "False", "TRUE", "FALSE")
 _TIME_NAMES = ("year", "time", "date", "period", "quarter", "month", "t")
 
@@ -97,6 +101,23 @@ def name_columns(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def _numbers_rows(column: pd.Series) -> bool:
     return column.is_unique and all(str(cell).removesuffix(".0").isdecimal() for cell in column.iloc[:1000])
+
+
+def warn_of_split_entities(entities: pd.Series, periods: np.ndarray) -> None:
+    """Labels that differ only in case or punctuation, and share no period, are probably one individual."""
+    if entities.dtype.kind in "iuf":
+        return
+    spellings: dict[str, list[str]] = {}
+    for label in entities.dropna().unique().tolist():
+        plain = str(label).casefold()
+        key = plain if plain.isascii() and plain.isalnum() else _PUNCTUATION.sub("", normalize("NFKC", plain))
+        spellings.setdefault(key, []).append(label)
+    for labels in islice((labels for labels in spellings.values() if len(labels) > 1), _MOST_COMPARED):
+        if pd.Index(periods[entities.isin(labels)]).is_unique:
+            warn(
+                f"In column {entities.name!r}, {listed(labels)} count as different individuals. "
+                "If they are one, spell them alike."
+            )
 
 
 def refuse_wide(frame: pd.DataFrame, time: str | None) -> None:

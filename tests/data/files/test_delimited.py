@@ -8,14 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from pypstr import PSTRError
+from pypstr import PSTRError, PSTRWarning
 from pypstr.data.files import read_panel
 from pypstr.data.periods import calendar_positions
 from tests.data.files.samples import clean_panel, notes, read_text
 
 
 # The long panel takes the path on which pandas converts the plain numbers.
-@pytest.fixture(params=[6, 250], ids=["short", "long"])
+@pytest.fixture(params=[6, 120], ids=["short", "long"])
 def clean(request):
     return clean_panel(request.param)
 
@@ -69,6 +69,7 @@ DIALECTS = {
     "empty rows": lambda frame: inserted(text(frame), 3, "", ",,,,", "   ") + "\n\n,,,,\n",
     "repeated header": lambda frame: inserted(text(frame), 7, ",".join(frame.columns)),
     "source notes": lambda frame: text(frame) + '\nSource: World Bank, WDI, 2020\n"Two\nlines"\n:,not available\n',
+    "a total": lambda frame: text(frame) + "Total,,1.5,2.5,3\n",
     "a dated note": lambda frame: text(frame) + "\nLast updated,2020-01-31\n",
     "write.csv": lambda frame: text(frame.set_axis(frame.index + 1), index=True, quoting=csv.QUOTE_NONNUMERIC),
     "write.table": lambda frame: text(frame, index=True, index_label=False, sep=" "),
@@ -102,6 +103,22 @@ def test_encodings(tmp_path, encoding, names):
 
 def test_the_encoding_can_be_given(tmp_path):
     assert read_text(tmp_path, "państwo,rok\nŁódź,1\n", "cp1250", encoding="cp1250").loc[0, "państwo"] == "Łódź"
+
+
+def test_one_name_in_three_codings_is_one_entity(tmp_path):
+    rows = ["id,t\n", *(f"Côte,{t}\n" for t in range(8)), "Co\u0302te,8\n"]
+    (tmp_path / "a.csv").write_bytes("".join(rows).encode() + "Côte,9\n".encode("cp1252"))
+    assert read_panel(tmp_path / "a.csv")["id"].tolist() == ["Côte"] * 10
+
+
+def test_a_second_spelling_of_an_entity_warns(tmp_path):
+    with pytest.warns(PSTRWarning) as caught:
+        read_text(tmp_path, "id,t\nChad,1\nCHAD.,2\naB,1\nAb,1\n", entity="id", time="t")
+    assert ["'Chad', 'CHAD.'" in str(warning.message) for warning in caught] == [True]
+
+
+def test_last_rows_that_only_resemble_notes_are_data(tmp_path):
+    assert len(read_text(tmp_path, "id,t,y,x\nA,1,1.5,2\nSource Inc,1,2.5,\nSource Inc,2,3.5,\n")) == 3
 
 
 def test_gzip(tmp_path):

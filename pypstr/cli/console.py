@@ -1,0 +1,33 @@
+"""Progress, warnings and errors on standard error, in plain words."""
+
+import functools
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import typer
+
+from pypstr.errors import PSTRError, PSTRWarning
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def plain_messages(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with each warning shown once, and with exit status 2 and no traceback after bad input."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        say_once = functools.cache(say)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", PSTRWarning)
+            warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
+            try:
+                command(**options)
+            except PSTRError as error:
+                say(f"Error: {error}")
+                raise typer.Exit(2) from None
+
+    return run
