@@ -157,6 +157,9 @@ class Selection:
     notes: tuple[str, ...] = ()
 
 
+Part = Panel | Selection | Tests | Bootstrap | Fit
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     """`order` is the constructor's `im`. Tuples have an entry for each candidate, or none before the step has run.
@@ -194,15 +197,15 @@ class Results:
             )
         return fit
 
-    def parts(self, section: str) -> list[Panel | Selection | Tests | Bootstrap | Fit]:
+    def parts(self, section: str) -> list[Part]:
         """What has been computed of one of the SECTIONS."""
-        parts = {
+        parts: dict[str, tuple[Part | None, ...]] = {
             "summary": (self.panel, self.selection),
             "tests": (*self.homogeneity, *self.sequence, *self.homogeneity_bootstrap, *self.sequence_bootstrap),
             "estimates": (self.fit,),
             "evaluation": (self.constancy, self.heterogeneity, self.constancy_bootstrap, self.heterogeneity_bootstrap),
         }
-        return [part for part in parts[section] if part is not None]  # type: ignore[attr-defined]
+        return [part for part in parts[section] if part is not None]
 
     def notes(self, *sections: str) -> list[str]:
         """The warnings of some sections, or of all, each once."""

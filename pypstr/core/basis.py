@@ -28,7 +28,7 @@ def whitener(gram: Floats, floor: Floats) -> Floats:
         if not failed and (factor.diagonal() ** 2 > floor).all():
             return lapack.dtrtri(factor, lower=True)[0]
     empty = diagonal <= floor
-    scale = np.sqrt(ratio(~empty * 1.0, diagonal))
+    scale = np.sqrt(ratio(1.0, diagonal) * ~empty)
     scaled = gram * scale[..., :, None] * scale[..., None, :] + empty[..., None] * np.eye(gram.shape[-1])
     floor = floor * scale**2
     try:
@@ -48,7 +48,7 @@ def _whiten_row_by_row(gram: Floats, floor: Floats) -> Floats:
         pivot = gram[..., j, j] - squares(overlap[..., 0])
         row = -(overlap.mT @ done)[..., 0, :]
         row[..., j] = 1
-        result[..., j, :] = row * np.sqrt(ratio((pivot > floor[..., j]) * 1.0, pivot))[..., None]
+        result[..., j, :] = row * np.sqrt(ratio(1.0, pivot) * (pivot > floor[..., j]))[..., None]
     return result
 
 
@@ -119,4 +119,4 @@ def slopes(variables: Floats, basis: Floats, values: Floats) -> Floats:
     """Least-squares coefficients of `values` on `variables`, given their basis; zero for a dependent variable."""
     kept = independent(basis)
     triangle = np.triu(cross(basis, variables)) * kept[..., None, :] + ~kept[..., None] * np.eye(kept.shape[-1])
-    return np.linalg.solve(triangle, apply(basis, values)[..., None])[..., 0]
+    return np.linalg.solve(triangle, apply(basis, values)[..., None])[..., 0].astype(float, copy=False)

@@ -10,6 +10,7 @@ from pypstr.core.lazy import lazy
 
 # Beyond this exponent g is 0 or 1 to any precision that matters, and its powers would underflow.
 NO_CLIP = 100.0
+_ON_SLOPE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,10 @@ class Logistic:
     def gradient(self) -> Floats:
         """∂g/∂θ = g(1 − g)·∂a/∂θ, a row per parameter."""
         return self._index_gradient * self._slope[..., None, :]
+
+    def is_step(self) -> bool:
+        """Whether g is so steep that fewer values of q lie on its slope than it has parameters. For one sample."""
+        return len(np.unique(self.q[self._slope > _ON_SLOPE])) <= self.order
 
     def curvature(self, weights: Floats) -> Floats:
         """Σ weights·∂²g/∂θ∂θ', where ∂²g = g(1 − g)[(1 − 2g)·∂a ∂a' + ∂²a]."""

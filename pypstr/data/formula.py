@@ -67,7 +67,7 @@ def parse(formula: str) -> tuple[list[str], list[str], list[str] | None]:
     except (FormulaicError, SyntaxError) as error:
         raise PSTRError(f"Cannot read the formula {formula!r}: {str(error).splitlines()[0]} {example}") from None
     right = getattr(parsed, "rhs", ())
-    sides = [getattr(parsed, "lhs", None), *(right if isinstance(right, tuple) else [right])]
+    sides: list[Any] = [getattr(parsed, "lhs", None), *(right if isinstance(right, tuple) else [right])]
     if len(sides) not in (2, 3) or isinstance(sides[0], tuple):
         raise PSTRError(f"Cannot read the formula {formula!r}. {example}")
     dep, indep, *switching = ([_text(term) for term in side if str(term) != "1"] for side in sides)

@@ -18,8 +18,8 @@ class Conventions:
     limited_to_r: bool = False
     # Collinear added terms still count as degrees of freedom.
     counts_all_columns: bool = False
-    # Standard errors are clustered by individual even where there is just one.
-    always_clusters: bool = False
+    # Standard errors are given even where they mean nothing: clustered on one individual, or of a step's γ and c.
+    keeps_invalid_errors: bool = False
     hessian_in_gamma: bool = False
     clip: float = NO_CLIP
     # `LinTest(use)` and its like return a changed copy.
@@ -42,7 +42,7 @@ R2 = Conventions(
     Release2,
     limited_to_r=True,
     counts_all_columns=True,
-    always_clusters=True,
+    keeps_invalid_errors=True,
     clip=35.0,
     default_methods=("L-BFGS-B", "L-BFGS-B"),
     evaluation_warnings=(

@@ -5,10 +5,11 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from numbers import Real
+from typing import Any
 
 import numpy as np
 
+from pypstr.arguments import is_whole
 from pypstr.core.signs import SignStream
 from pypstr.errors import PSTRError
 
@@ -40,10 +41,10 @@ def r_stream(seed: int) -> SignStream:
     return SignStream(twister)
 
 
-def _checked(seed: object) -> int:
-    if isinstance(seed, bool) or not isinstance(seed, Real) or not abs(seed) <= _LARGEST_SEED or seed % 1:
+def _checked(seed: Any) -> int:
+    if not is_whole(seed) or abs(seed) > _LARGEST_SEED:
         raise PSTRError(f"The seed must be a whole number between -{_LARGEST_SEED} and {_LARGEST_SEED}, not {seed!r}.")
-    return int(float(seed))
+    return int(seed)
 
 
 def set_seed(seed: int | None) -> None:

@@ -11,6 +11,7 @@ from pypstr.core.estimate import Collinear, Estimate, estimate
 from pypstr.core.fitted import Fitted
 from pypstr.core.limits import Box
 from pypstr.core.problem import Problem
+from pypstr.core.surface import Surface
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
 from pypstr.results import Fit, Results, Rival, Search, Transition
@@ -64,7 +65,7 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
     panel, conventions, model = results.panel, results.conventions, form.switching
     theta = np.zeros(0) if found is None else model.in_order(found.theta)
     labels, renamed = _labels(panel, form)
-    clustered = conventions.always_clusters or panel.layout.individuals > 1
+    clustered = conventions.keeps_invalid_errors or panel.layout.individuals > 1
     try:
         solved = estimate(
             panel.layout,
@@ -77,7 +78,7 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
         )
     except Collinear as error:
         raise _unidentified(np.array(labels)[np.flatnonzero(error.dependent)], _transitions(form, theta)) from None
-    values, cov = _in_gamma(solved, form)
+    values, cov = _in_gamma(solved, form, conventions.keeps_invalid_errors)
     arrays = Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, limits.including(theta) if limits else None)
     search = _search(form, found, limits, solved, labels) if found and limits else None
     fit = Fit(arrays, form.block_names, _transitions(form, theta), labels, values, cov, clustered, search)
@@ -108,7 +109,7 @@ def _labels(panel: Panel, form: Form) -> tuple[tuple[str, ...], list[str]]:
     return (*(f"{label} (slope)" if label in shape else label for label in slopes), *shape), notes
 
 
-def _in_gamma(solved: Estimate, form: Form) -> tuple[Floats, Floats]:
+def _in_gamma(solved: Estimate, form: Form, keep_invalid: bool) -> tuple[Floats, Floats]:
     """The estimate and its covariance with γ in place of δ, by the delta method."""
     values = np.concatenate([solved.beta, solved.theta])
     at = [len(solved.beta) + part.start for part in form.switching.theta_slices]
@@ -116,6 +117,9 @@ def _in_gamma(solved: Estimate, form: Form) -> tuple[Floats, Floats]:
     scale = np.ones(len(values))
     scale[at] = values[at]
     scale[~solved.identified] = np.nan
+    for g, part in zip(Surface(form.switching, solved.theta).transitions, form.switching.theta_slices, strict=True):
+        if g.is_step() and not keep_invalid:
+            scale[len(solved.beta) :][part] = np.nan
     influence = solved.influence * scale[:, None]
     return values, influence @ influence.T
 

@@ -101,13 +101,18 @@ def _limits(fit: Fit, search: Search, found: Found) -> Iterator[str]:
 
 
 def _regimes(fit: Fit) -> Iterator[str]:
-    for transition, g in zip(fit.transitions, fit.weights(), strict=True):
-        upper = float(np.mean(g > 0.5))
-        if min(upper, 1 - upper) < _SMALL_REGIME:
+    for transition, g in zip(fit.transitions, fit.arrays.surface.transitions, strict=True):
+        rows, upper = len(g.value), int(np.sum(g.value > 0.5))
+        if (fewer := min(upper, rows - upper)) < _SMALL_REGIME * rows:
             yield (
-                f"Only {round(min(upper, 1 - upper) * len(g))} of the {len(g)} rows (under 5%) are in the regime with g "
-                f"{'above' if upper < 0.5 else 'below'} 0.5 for '{transition.variable}', so its coefficients rest on "
-                "few observations or on extrapolation. Look for outliers in it; trim= keeps c from the tails."
+                f"Only {fewer} of the {rows} rows (under 5%) are in the regime with g "
+                f"{'above' if fewer == upper else 'below'} 0.5 for '{transition.variable}', so its coefficients rest "
+                "on few observations or on extrapolation. Look for outliers in it; trim= keeps c from the tails."
+            )
+        if g.is_step():
+            yield (
+                f"The transition in '{transition.variable}' is a step: almost no value lies on its slope, so nearby "
+                "gamma and c fit as well and they have no valid standard errors. Read it as a threshold or a break."
             )
 
 

@@ -64,3 +64,12 @@ def test_a_single_series_gets_white_standard_errors():
     model = corrected(frame).EstPSTR()
     influence = np.linalg.pinv(x) * model.vU
     assert model.cov.to_numpy() == pytest.approx(influence @ influence.T)
+
+
+def test_a_step_between_two_periods_has_no_standard_errors():
+    frame = make_panel(jump=0)
+    frame["y"] += frame["x1"] * np.array([0, 0, 0, -2, 12, 10, 10, 10])[frame["year"] - 2001]
+    model = corrected(frame).EstPSTR(time_varying=1, par=[400, 0.56])
+    assert model.se.isna().tolist() == [False] * 4 + [True] * 2
+    assert any("is a step" in note for note in model.warnings)
+    assert np.isfinite(model.coefficients()).all(axis=None)

@@ -56,7 +56,7 @@ def test_constancy_of_a_linear_fit_finds_a_break():
     expected = textbook_lm(
         frame["y"].to_numpy(), np.hstack([dummies(frame), x]), x * (frame[["year"]].to_numpy() - 2000), frame["unit"]
     )
-    assert (model.tv[1].LM1_X, model.tv[1].LM2_X) == pytest.approx(expected)
+    assert pytest.approx(expected) == (model.tv[1].LM1_X, model.tv[1].LM2_X)
     assert model.wcb_tv.loc[1, "WCB_PV"] < 0.01
 
 

@@ -17,12 +17,12 @@ def test_homogeneity_equals_the_textbook_formula(time_effects, indep):
     for m in (1, 2, 3):
         joint, step = model.test["q"][m], model.sqtest[1][m]
         y, unit = frame["y"].to_numpy(), frame["unit"]
-        assert (joint.LM1_X, joint.LM2_X) == pytest.approx(textbook_lm(y, null, np.hstack(powers[:m]), unit))
+        assert pytest.approx(textbook_lm(y, null, np.hstack(powers[:m]), unit)) == (joint.LM1_X, joint.LM2_X)
         lower = np.hstack([null, *powers[: m - 1]])
         assert (step.LM1_X, step["LM2_X"]) == pytest.approx(textbook_lm(y, lower, powers[m - 1], unit))
         assert (joint.df1, joint.df2) == (2 * m, len(frame) - null.shape[1] - 2 * m)
-        assert joint.PV2_F == pytest.approx(
-            stats.f.sf(joint.LM2_X * joint.df2 / len(frame) / joint.df1, 2 * m, joint.df2)
+        assert (
+            pytest.approx(stats.f.sf(joint.LM2_X * joint.df2 / len(frame) / joint.df1, 2 * m, joint.df2)) == joint.PV2_F
         )
 
 

@@ -23,7 +23,7 @@ def test_unchanged_by_row_order_units_and_origin(seed, unit, origin, scale):
     first, second = (corrected(data).EstPSTR(iq="q").EvalTest() for data in (frame, changed))
     assert second.vg == pytest.approx(first.vg, abs=1e-6)
     assert second.tstats[:4].to_numpy() == pytest.approx(first.tstats[:4].to_numpy(), rel=1e-4)
-    assert second.ht[1].LM2_X == pytest.approx(first.ht[1].LM2_X, rel=1e-4)
+    assert pytest.approx(first.ht[1].LM2_X, rel=1e-4) == second.ht[1].LM2_X
 
 
 @pytest.mark.parametrize("kind", KINDS)
