@@ -1,5 +1,8 @@
 """Panel smooth transition regression (González, Teräsvirta, van Dijk and Yang 2017)."""
 
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
 from pypstr._version import __version__
 from pypstr.data.datasets import load_hansen99, load_sunspot
 from pypstr.data.files import read_panel
@@ -49,3 +52,10 @@ __all__ = [
     "table",
     "version",
 ]
+
+
+def __getattr__(name: str) -> _Any:
+    """The public subpackages load on first use."""
+    if name in ("alternatives", "diagnostics", "simulation"):
+        return _import_module(f"pypstr.{name}")
+    raise AttributeError(f"module 'pypstr' has no attribute '{name}'")
