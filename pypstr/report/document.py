@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from pypstr._version import __version__
+from pypstr.arguments import as_list
 from pypstr.report import journal
 from pypstr.report.blocks import Block, Caution, Code, Facts, Heading, Note, Paragraph
 from pypstr.report.formats import html
@@ -21,7 +22,7 @@ _DIGITS = 4
 def report(results: Results, findings: Sequence["Finding"]) -> str:
     sections: dict[str, Iterable[Block]] = {
         "Finding": finding.finding(results),
-        "Data": [*summary.facts(results), summary.variables(results.panel, _DIGITS)],
+        "Data": _data(results),
         "Tests of homogeneity": _tests(results),
         "Estimates by regime" if results.fit and results.fit.transitions else "Estimates": _estimates(results),
         "Evaluation": tests.evaluation(results, _DIGITS)
@@ -37,6 +38,13 @@ def report(results: Results, findings: Sequence["Finding"]) -> str:
         if shown := list(section):
             blocks += [Heading(title), *shown]
     return html.page(f"Panel smooth transition regression of {results.panel.dep}", blocks)
+
+
+def _data(results: Results) -> Iterator[Block]:
+    yield from summary.facts(results)
+    if notes := results.panel.frame.attrs.get("notes"):
+        yield Note(f"Reading the file: {' '.join(map(str, as_list(notes)))}")
+    yield summary.variables(results.panel, _DIGITS)
 
 
 def _tests(results: Results) -> Iterator[Block]:
@@ -65,7 +73,9 @@ def _plots(results: Results) -> Iterator[Block]:
 def _repeating(results: Results) -> Iterator[Block]:
     seeds = ", ".join(map(str, seeds_used(results))) or "none: no bootstrap of the model was run"
     yield Facts([("Version", f"pypstr {__version__}"), ("Conventions", summary.conventions(results)), ("Seed", seeds)])
-    yield Code(["import pypstr", "", *results.calls])
+    # The command line leaves here the call that read its file.
+    reading = results.panel.frame.attrs.get("call")
+    yield Code(["import pypstr", "", *([str(reading)] if reading else []), *results.calls])
     values = " vq stands for the values that were given." * any("vq=vq" in call for call in results.calls)
     yield Note(
         f"data is the table of {len(results.panel.frame):,} rows that was analysed; it is not in this file.{values}"

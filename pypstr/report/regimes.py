@@ -30,17 +30,19 @@ def extreme_regimes(results: Results) -> list[Regime]:
     regimes = []
     for code in np.union1d(codes, [0, 1] if len(fit.transitions) == 1 else [0]):
         on = tuple(j for j in range(len(fit.transitions)) if code >> j & 1)
-        regimes.append(Regime(on, _name(fit, on), float(np.mean(codes == code)), regime_coefficients(results, on)))
+        share = float(np.mean(codes == code))
+        regimes.append(Regime(on, _name(fit, on, observed=share > 0), share, regime_coefficients(results, on)))
     return regimes
 
 
-def _name(fit: Fit, on: tuple[int, ...]) -> str:
+def _name(fit: Fit, on: tuple[int, ...], observed: bool) -> str:
+    """A regime with no rows is an extrapolation, so it is not called after low or high values of q."""
     variables, sides = [transition.variable for transition in fit.transitions], []
     for j, transition in enumerate(fit.transitions):
-        if transition.m > 2 or variables.count(transition.variable) > 1:
+        if not observed or transition.m > 2 or variables.count(transition.variable) > 1:
             sides.append(f"g{j + 1 if len(variables) > 1 else ''} = {int(j in on)}")
         elif fit.time_varying and j == len(variables) - 1:
             sides.append((("early", "late"), ("middle periods", "early or late"))[transition.m - 1][j in on])
         else:
             sides.append(f"{(('low', 'high'), ('middle', 'outer'))[transition.m - 1][j in on]} {transition.variable}")
-    return ", ".join(sides)
+    return ", ".join(sides) + ", not observed" * (not observed)

@@ -87,6 +87,12 @@ def test_the_calls_repeat_the_analysis(tmp_path, no_plots):
     assert session["m"].to_dict() == first.to_dict()
 
 
+def test_it_says_what_reading_the_file_skipped(tmp_path, no_plots):
+    (tmp_path / "data.csv").write_text("Table 3\n" + panel().to_csv(index=False))
+    m = model(pypstr.read_panel(tmp_path / "data.csv"))
+    assert re.search("Reading the file: .*Skipped 1 row.*Table 3", visible(report(m, tmp_path)))
+
+
 def test_diagnostics_are_run_or_taken_as_given(tmp_path, no_plots):
     m = shown("selected")
     assert "serial_correlation" in visible(report(m, tmp_path, diagnostics=True))

@@ -52,6 +52,16 @@ def test_a_regressor_only_in_the_switching_part_is_zero_in_the_first_regime():
     assert rows(m)["x1"][0] == ["0", f"{m.est['x1_1']:.3f}***"]
 
 
+def test_a_regime_with_no_rows_is_not_called_low():
+    m = pypstr.PSTR(panel().eval("q = q + 10"), "y", "x1", tvars="q", iT=8)
+    m.EstPSTR(iq=1, par=[0.3, 0], vLower=0.01, vUpper=0.01)
+    assert cells(html.fromstring(pypstr.table(m, "html")))[0] == ["", "g = 0, not observed", "High q"]
+
+
+def test_errors_clustered_on_one_series_earn_no_stars():
+    assert "*" not in "".join(rows(shown("one series"))["x1"][0])
+
+
 def test_notes_keep_the_warnings_and_never_hide_invalid_tests():
     m = shown("R2")
     with_them, without = (visible(html.fromstring(pypstr.table(m, "html", warnings=flag))) for flag in (True, False))

@@ -11,7 +11,7 @@ from pypstr.report import evidence
 from pypstr.report.blocks import Block, Caution, Note, Paragraph
 from pypstr.report.regimes import switching_names
 from pypstr.report.sections import selection
-from pypstr.report.sections.estimates import errors_kind
+from pypstr.report.sections.estimates import errors_kind, errors_mean_nothing
 from pypstr.report.sections.summary import model_name, size
 from pypstr.report.words import count, level, series, significant
 from pypstr.results import Fit, Results, Selection, Transition
@@ -30,8 +30,9 @@ def finding(results: Results) -> Iterator[Block]:
     else:
         yield Paragraph(" ".join([*_homogeneity(results), _given(fit)]))
     if fit:
-        yield Paragraph(" ".join([*_shape(fit), *_coefficients(results, fit)]))
-        yield Paragraph(" ".join(_evaluation(results)))
+        for sentences in (_shape(fit), _coefficients(results, fit), _evaluation(results)):
+            if text := " ".join(sentences):
+                yield Paragraph(text)
     if notes := results.notes():
         yield Caution(
             f"These results come with {count(len(notes), 'warning')}. See Warnings, below, before quoting them."
@@ -114,7 +115,7 @@ def _at_landmarks(results: Results, fit: Fit, names: Sequence[str]) -> Iterator[
         # By position, since one regressor can be called x and another x_se.
         column = 2 * regressors(results).index(name)
         values = (
-            f"{significant(value, _DIGITS, error)} (s.e. {significant(error, 2)}){place}"
+            _with_error(fit, value, error) + place
             for place, value, error in table.iloc[:, column : column + 2].itertuples()
         )
         yield f"The coefficient of {name} is {series(values)}."
@@ -122,7 +123,14 @@ def _at_landmarks(results: Results, fit: Fit, names: Sequence[str]) -> Iterator[
         scale = (points["high"] - points["low"]) / 10
         text = {place: significant(value, _DIGITS, scale) for place, value in points.items()}
         middle = f" The turning point, {text['at the turning point']}, is where g is least." if len(points) > 2 else ""
-        yield f"Low and high are its 10th and 90th percentiles, {text['low']} and {text['high']}.{middle}"
+        ends = f"{fit.transitions[0].variable}, {text['low']} and {text['high']}"
+        yield f"Low and high are the 10th and 90th percentiles of {ends}.{middle}"
+
+
+def _with_error(fit: Fit, value: float, error: float) -> str:
+    if errors_mean_nothing(fit):
+        return significant(value, _DIGITS)
+    return f"{significant(value, _DIGITS, error)} (s.e. {significant(error, 2)})"
 
 
 def _landmarks(transition: Transition, q: Floats) -> dict[str, float]:
