@@ -35,8 +35,9 @@ def summary(cells: pd.DataFrame) -> list[str]:
         return f"{count} of {len(cells)} cells ({count / len(cells):.1%})"
 
     gaps = cells["points"].abs()
+    large = (gaps > POINTS).sum()
     return [
         f"Within three binomial standard errors of the difference: {within('binomial')}.",
         f"Allowing also for the estimated critical values: {within('full')}.",
-        f"Mean difference {gaps.mean():.2f} points, largest {gaps.max():.2f}; {(gaps > POINTS).sum()} above {POINTS} points.",
+        f"Mean difference {gaps.mean():.2f} points, largest {gaps.max():.2f}; {large} above {POINTS} points.",
     ]

@@ -9,7 +9,7 @@ from pypstr.core.basis import orthonormalise
 from pypstr.core.evaluation import refit, statistics
 from pypstr.core.layout import Layout
 from pypstr.core.limits import Box
-from pypstr.core.newton import ENOUGH, refine
+from pypstr.core.newton import ENOUGH, FULL, refine
 from pypstr.core.problem import Point, Problem
 from pypstr.core.search import global_minima
 from pypstr.core.surface import Switching
@@ -32,6 +32,8 @@ class FittedNull:
     alternative: Alternative
     transitions: tuple[Transition, ...]
     search: bool = False
+    # Where two locations meet, V loses a column, but only in a fit that goes all the way.
+    _tolerance = FULL
 
     def null_columns(self, regressors: int) -> int:
         return regressors + sum(regressors + 1 + len(transition.c) for transition in self.transitions)
@@ -57,7 +59,7 @@ class FittedNull:
             singles = (problem.take(np.array(j)) for j in range(len(samples.y)))
             return problem.at(np.array([global_minima(one, Box.of(one.switching))[0].theta for one in singles]))
         truth = np.tile(np.concatenate([transition_theta(each) for each in self.transitions]), (len(samples.y), 1))
-        return problem.at(refine(problem, truth, self.box(switching, truth), ENOUGH).theta)
+        return problem.at(refine(problem, truth, self.box(switching, truth), self._tolerance).theta)
 
     def refit(self, point: Point, signs: Floats) -> Point:
         return refit(point, signs, self.box(point.problem.switching, point.surface.theta))
@@ -84,6 +86,8 @@ class AuthorsNull(FittedNull):
     Each fit stays within ±2 of its start in log γ and c. And the test of no remaining heterogeneity has
     W = [X, X·g]·q^j, where equation 17 has X·q^j.
     """
+
+    _tolerance = ENOUGH
 
     @property
     def _switching_terms_vary(self) -> bool:

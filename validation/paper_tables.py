@@ -1,0 +1,80 @@
+"""Why some cells of the paper's Tables 4 and 5 differ from ours: python -m validation.paper_tables.
+
+The same samples are tested three ways: as `EvalTest` does, as `paper_table` does, and with the authors' statistic.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pypstr.core.arrays import Floats, apply, cross, squares, stack
+from pypstr.core.basis import RANK_TOLERANCE, project_off, whitener
+from pypstr.core.layout import Layout
+from pypstr.core.problem import Point
+from pypstr.core.taylor import taylor_terms
+from pypstr.simulation.experiment import Experiment
+from pypstr.simulation.fitted_null import AuthorsNull, FittedNull, null_basis
+from pypstr.simulation.paper import table_experiments, table_with_errors
+from pypstr.simulation.replicates import Replicates, bootstrap_signs
+from pypstr.simulation.sampling import Samples
+from validation.cells import markdown
+
+REPLICATIONS = 2_000
+# Table, design, N and T, with homoskedastic errors.
+CELLS = [
+    (4, "h=1", 20, 5),
+    (4, "h=2", 20, 5),
+    (5, "monotonic", 20, 5),
+    (5, "nonmonotonic", 20, 5),
+    (5, "nonmonotonic", 20, 10),
+    (5, "nonmonotonic", 40, 5),
+    (5, "nonmonotonic", 80, 5),
+]
+
+
+@dataclass(frozen=True)
+class UnprojectedScore(AuthorsNull):
+    """The score is W̃'û, though its variance is that of what Ṽ leaves of W̃; and a draw keeps the sample's W.
+
+    At an interior minimum Ṽ'û = 0, and the sample's statistic is the usual one. On a limit of the box it is not.
+    """
+
+    def __call__(
+        self, samples: Samples, layout: Layout, tests: tuple[str, ...], rng: np.random.Generator
+    ) -> Replicates:
+        point, q = self.fit(samples, layout), self.alternative.values(samples, layout)
+        regressors = stack([samples.x, point.surface.terms()])
+        terms = layout.variation(taylor_terms(regressors, q, self.alternative.order, centred=False))
+        draws = {test: self.refit(point, signs) for test, signs in bootstrap_signs(tests, layout, len(samples.y), rng)}
+        return {name: self.statistics(fit, terms) for name, fit in {"LM1": point, **draws}.items()}
+
+    def statistics(self, point: Point, terms: Floats) -> Floats:
+        left = project_off(terms, null_basis(point))
+        score = apply(whitener(cross(left, left), RANK_TOLERANCE * squares(terms)), apply(terms, point.residuals))
+        width = terms.shape[-2] // self.alternative.order
+        return terms.shape[-1] * np.cumsum(score**2, axis=-1)[:, width - 1 :: width] / point.ssr[:, None]
+
+
+def _rates(cells: pd.DataFrame, column: str) -> str:
+    return ", ".join(f"{100 * rate:.1f}" for rate in cells[column])
+
+
+def _row(number: int, experiment: Experiment) -> list[object]:
+    form = (experiment.procedure.alternative, tuple(experiment.design.transitions[:1]))
+    variants = [replace(experiment, procedure=kind(*form)) for kind in (FittedNull, AuthorsNull, UnprojectedScore)]
+    tables = [table_with_errors(number, [variant], workers=1) for variant in variants]
+    rates = [_rates(table, "rejection") for table in tables]
+    return [experiment.label, experiment.individuals, experiment.periods, *rates, _rates(tables[0], "published")]
+
+
+def main() -> None:
+    rows = []
+    for number, label, individuals, periods in CELLS:
+        experiments = table_experiments(number, individuals, periods, REPLICATIONS, 0)
+        rows.append(_row(number, next(each for each in experiments if each.label == label)))
+    print(markdown(["Design", "N", "T", "`study`", "`paper_table`", "Unprojected score", "Published"], rows))
+
+
+if __name__ == "__main__":
+    main()
