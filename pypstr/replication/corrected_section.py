@@ -1,5 +1,6 @@
 """The corrected analysis beside the paper's. Every sentence follows from the numbers computed."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -53,19 +54,23 @@ def _upper_share(model: PSTR) -> float:
 
 
 def _changed_findings(before: dict[str, pd.DataFrame], after: dict[str, pd.DataFrame]) -> str:
-    def finding(row: Any) -> float:
-        return np.sign(row.estimate) * (row.pvalue <= _LEVEL)
+    def finding(row: Any) -> str:
+        return (
+            "insignificant"
+            if row.pvalue > _LEVEL
+            else f"significantly {'positive' if row.estimate > 0 else 'negative'}"
+        )
 
-    changed = [
-        f"{name} at the {percent}th (from {100 * old.estimate:.2f} to {100 * new.estimate:.2f}, × 100)"
-        for name in FIRM
-        for percent, old, new in zip(_PERCENTILES, before[name].itertuples(), after[name].itertuples(), strict=True)
-        if finding(old) != finding(new)
-    ]
+    changed = defaultdict(list)
+    for name in FIRM:
+        for percent, old, new in zip(_PERCENTILES, before[name].itertuples(), after[name].itertuples(), strict=True):
+            if finding(old) != finding(new):
+                changed[f"that of {name} becomes {finding(new)}"].append(f"{percent}th")
+    clauses = "; ".join(f"{change} at the {words.series(where)}" for change, where in changed.items())
     places = words.series(f"{percent}th" for percent in _PERCENTILES)
     return (
-        f"Taking the coefficients at the {places} percentiles of Q, whether one is significantly positive, negative or "
-        f"neither at {words.level(_LEVEL)} changes for {words.series(changed) if changed else 'none'}."
+        f"Of the coefficients at the {places} percentiles of Q, tested at {words.level(_LEVEL)}, "
+        f"{clauses or 'none changes in significance'}."
     )
 
 

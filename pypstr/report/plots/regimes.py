@@ -1,5 +1,6 @@
 """Each individual's transition function over time, as a row of shaded cells."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from pypstr.report.plots.text import label, period_ticks, plain, written
 from pypstr.report.plots.transition import transition_name
 from pypstr.results import Results
 
-_MOST_NAMED = 60
+_MOST_NAMED, _LONGEST_NAME = 60, 36
 # A page has no room for more cells along a side, so neighbours share one.
 _MOST_CELLS = 600
 
@@ -39,7 +40,7 @@ def draw_regimes(sheet: Sheet, results: Results, which: int, individuals: Any = 
         colour_bar(ax, image, f"{transition_name(fit, which)}({fit.transitions[which].variable})")
         period_ticks(ax, panel.periods, np.arange(layout.periods))
         if named:
-            names = written(panel.entities[order])
+            names = [_shortened(name) for name in written(panel.entities[order])]
             ax.set_yticks(
                 np.arange(len(order)) + 1, names, fontsize="x-small" if len(order) > 12 else None, **plain(*names)
             )
@@ -49,11 +50,16 @@ def draw_regimes(sheet: Sheet, results: Results, which: int, individuals: Any = 
     return figure
 
 
+def _shortened(name: str) -> str:
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
 def _chosen(panel: Panel, individuals: Any) -> Ints:
     wanted = list(dict.fromkeys(arguments.as_list(individuals))) or [individuals]
     places = {name: place for place, name in enumerate(panel.entities)}
     for name in wanted:
-        if not np.isscalar(name) or name not in places:
+        if not isinstance(name, Hashable) or name not in places:
             hint = arguments.nearest(name, written(panel.entities[:1000])) if isinstance(name, str) else ""
             raise PSTRError(
                 f"individuals has {name!r}, which is not a '{panel.entities.name}' of the fit. {hint}".strip()

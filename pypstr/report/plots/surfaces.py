@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from pypstr.core.arrays import Floats
 from pypstr.report.plots.span import Span
-from pypstr.report.plots.text import label, plain
+from pypstr.report.plots.text import label, plain, wrapped
 
 # Lightness falls steadily, so order survives in grey, and even the darkest end lets black lines show.
 SHADES = colors.LinearSegmentedColormap.from_list("pypstr", colormaps["Blues"](np.linspace(0.05, 0.8, 32)))
@@ -20,7 +20,7 @@ def is_3d(ax: Axes) -> bool:
 
 def colour_bar(ax: Axes, image: Any, heading: str, **options: Any) -> None:
     bar = ax.figure.colorbar(image, ax=ax, fraction=0.06, pad=0.03, **options)
-    bar.set_label(heading, **plain(heading))
+    bar.set_label(wrapped(heading, ax, upright=True), **plain(heading))
     bar.outline.set_linewidth(0.5)
 
 
@@ -40,6 +40,7 @@ def draw_surface(
         mesh = np.meshgrid(np.log10(x) if across.log else x, np.log10(y) if up.log else y)
         ax.plot_surface(*mesh, heights, cmap=shades, edgecolor="0.25", linewidth=0.2)  # type: ignore[attr-defined]
         ax.set_zlabel(heading, **plain(heading))  # type: ignore[attr-defined]
+        ax.set_box_aspect(None, zoom=0.85)  # type: ignore[call-arg]  # Leaves room for the upright label.
         x_name, y_name = (f"log₁₀ {span.name}" if span.log else span.label for span in (across, up))
         label(ax, x_name, y_name, title)
         return

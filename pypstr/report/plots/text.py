@@ -1,5 +1,6 @@
 """Labels that stay the user's very text, in a font that can draw them."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count
@@ -13,6 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 
 from pypstr.errors import warn
+
+_LETTERS_PER_INCH, _SHORTEST_LINE = 12, 30
 
 
 def plain(*texts: str) -> dict[str, Any]:
@@ -61,7 +64,18 @@ def _fallbacks(letters: frozenset[str]) -> tuple[str, ...]:
     return tuple(families)
 
 
+def _inches(ax: Axes) -> tuple[float, float]:
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+def wrapped(text: str, ax: Axes, upright: bool = False) -> str:
+    """In as many lines as it takes not to run past the axes."""
+    room = max(_SHORTEST_LINE, int(_LETTERS_PER_INCH * _inches(ax)[upright]))
+    return text if len(text) <= room else textwrap.fill(text, room)
+
+
 def label(ax: Axes, across: str, up: str, title: str = "") -> None:
+    across, up, title = wrapped(across, ax), wrapped(up, ax, upright=True), wrapped(title, ax)
     ax.set_xlabel(across, **plain(across))
     ax.set_ylabel(up, **plain(up))
     if title:
@@ -87,8 +101,7 @@ def written(labels: pd.Index) -> list[str]:
 def period_ticks(ax: Axes, periods: pd.Index, places: Sequence[int] | np.ndarray) -> None:
     """Name as many periods as fit. `places` are their positions along the axis, which count periods."""
     names, places = written(periods), np.asarray(places)
-    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-    fitting = max(2, int(inches / (0.09 * max(map(len, names)) + 0.2)))
+    fitting = max(2, int(_inches(ax)[0] / (0.09 * max(map(len, names)) + 0.2)))
     # Steps of 2 and 4 suit quarters as well as years.
     step = next(s * 10**k for k in count() for s in (1, 2, 4) if s * 10**k * fitting > places[-1] - places[0])
     shown = np.flatnonzero((places - places[0]) % step == 0)

@@ -82,6 +82,16 @@ def test_names_stay_text(data):
         assert set(expected[name]) <= set(texts_drawn(getattr(m, name)()))
 
 
+def test_long_names_stay_inside_the_figure(data):
+    name = "Central government debt, total, as a percentage of gross domestic product"
+    m = pypstr.PSTR(data.rename(columns={"x1": name}), "y", [name, "x2"], tvars="q", iT=8).EstPSTR(iq=1)
+    figure = m.plot_coefficients()
+    figure.draw_without_rendering()
+    text = figure.axes[0].yaxis.label
+    assert text.get_text().replace("\n", " ") == f"Coefficient of {name}"
+    assert 0 <= text.get_window_extent().y0 < text.get_window_extent().y1 <= figure.bbox.height
+
+
 def test_chinese_names_find_a_font(data):
     with warnings.catch_warnings(record=True) as lacking:
         warnings.simplefilter("always")

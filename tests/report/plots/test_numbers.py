@@ -69,6 +69,14 @@ def test_coefficient_band_and_pvalue_follow_the_numerical_delta_method(model):
     assert_allclose(pvalue.lines[0].get_ydata(), stats.chi2.sf((drawn / expected) ** 2, 1), rtol=1e-3)
 
 
+@pytest.mark.parametrize(("compat", "banded"), [("R2", False), ("corrected", True)])
+def test_a_single_cluster_gets_no_band(data, compat, banded):
+    m = pypstr.PSTR(data, "y", "x1", tvars="q", iT=len(data), compat=compat).EstPSTR(iq=1)
+    estimate, lower, *_ = m.plot_coefficients(curves=["co", "se", "p"]).axes[0].lines
+    assert np.isfinite(estimate.get_ydata()).all()
+    assert np.isfinite(lower.get_ydata()).any() == banded
+
+
 def test_other_transitions_are_held_at_their_medians(additive):
     (ax,) = additive.plot_coefficients("x1", transition="q2").axes
     p, (q2, drawn), median = additive.params, ax.lines[0].get_data(), np.median(additive.mQ[:, 0])
