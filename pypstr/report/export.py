@@ -9,6 +9,7 @@ from pypstr.errors import PSTRError
 from pypstr.report.blocks import Exhibit
 from pypstr.report.files import write_atomically
 from pypstr.report.formats import html, latex, markdown, text, word
+from pypstr.report.formats.characters import encodable
 
 _RENDERERS = {"text": text.render, "markdown": markdown.render, "html": html.render, "latex": latex.render}
 _FORMATS = (*_RENDERERS, "docx")
@@ -18,11 +19,18 @@ _ALIASES = _ENDINGS | {name: name for name in _FORMATS} | {"word": "docx", "simp
 _FOREIGN = ("pdf", "doc", "rtf", "odt", "xlsx", "xls", "csv", "dta", "sav", "rda", "rds", "parquet")
 
 
-class _Html(str):
-    """A string that a notebook shows as a table."""
+class _Printable(str):
+    """A string that keeps every character, and yet prints where standard output lacks some."""
+
+    def __str__(self) -> str:
+        return encodable(super().__str__())
+
+
+class _Html(_Printable):
+    """A notebook shows it as a table."""
 
     def _repr_html_(self) -> str:
-        return str(self)
+        return str.__str__(self)
 
 
 def _ending(path: Any) -> str:
@@ -57,4 +65,4 @@ def table(exhibit: Exhibit, chosen: str, path: str | os.PathLike[str] | None) ->
         # Opened on its own, a fragment of HTML has nothing else to tell a browser its encoding.
         start = '<meta charset="utf-8">\n' * (chosen == "html")
         write_atomically(path, content if isinstance(content, bytes) else f"{start}{content}\n".encode())
-    return _Html(content) if chosen == "html" else content
+    return content if isinstance(content, bytes) else (_Html if chosen == "html" else _Printable)(content)

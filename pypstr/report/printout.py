@@ -1,6 +1,5 @@
 """R's four sections of printed output, in R's three formats."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -95,8 +94,7 @@ def _other_sections(results: Results, shown: Sequence[str]) -> Iterator[Block]:
 
 def for_stdout(blocks: Iterable[Block], render: Callable[[Iterable[Block]], str]) -> str:
     """Characters that standard output cannot take are spelt out before the layout, so that columns stay in line."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return render(with_text(list(blocks), lambda string: encodable(string, encoding)))
+    return render(with_text(list(blocks), encodable))
 
 
 def one_line(results: Results) -> str:

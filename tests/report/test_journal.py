@@ -1,3 +1,4 @@
+import contextlib
 import io
 
 import docx
@@ -97,6 +98,14 @@ def test_names_stay_text():
 def test_the_file_name_tells_the_format(tmp_path, ending, format):
     pypstr.table(shown("awkward"), path=tmp_path / f"t.{ending}")
     assert pypstr.table(shown("awkward"), format) in (tmp_path / f"t.{ending}").read_text("utf-8")
+
+
+def test_a_table_prints_on_ascii_but_keeps_its_characters():
+    output = io.TextIOWrapper(io.BytesIO(), "ascii")
+    with contextlib.redirect_stdout(output):
+        print(table := pypstr.table(shown("awkward")))
+    output.seek(0)
+    assert "\\u589e" in output.read() and "增" in table
 
 
 def test_word_has_the_same_cells(tmp_path):

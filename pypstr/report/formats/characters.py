@@ -1,6 +1,7 @@
 """Characters as a terminal sees them: their width, where a line may break, and what an encoding lacks."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Callable
 
@@ -21,8 +22,9 @@ def printable(text: str) -> str:
     return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], text)
 
 
-def encodable(text: str, encoding: str) -> str:
-    """What the encoding lacks is spelt out, as in \\u589e."""
+def encodable(text: str) -> str:
+    """What the encoding of standard output lacks is spelt out, as in \\u589e."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
 
     def spelt(found: re.Match[str]) -> str:
         kept = found[0].encode(encoding, "backslashreplace").decode(encoding)
