@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from pypstr.replication.figures import Drawing
 
 _DPI = 200
+# With fewer, no test at 5% is possible.
+_FEWEST_DRAWS = 19
 
 
 def replicate(
@@ -45,7 +47,9 @@ def replicate(
     from pypstr.report.formats import html, text
     from pypstr.report.printout import for_stdout
 
-    arguments.whole(draws, "--draws", "the number of bootstrap draws", 1, arguments.MAX_DRAWS, "no p-value needs more")
+    arguments.whole(
+        draws, "--draws", "the number of bootstrap draws", _FEWEST_DRAWS, arguments.MAX_DRAWS, "no p-value needs more"
+    )
     frame, folder = load_hansen99(data), _checked_folder(figures)
     report = checked_output(report, "--report", (".html", ".htm"))
     done = Replication.of(frame, draws, seed, say)

@@ -81,7 +81,7 @@ def _simulation_error(draws: int) -> float:
 
 def _verdict(side: str, pvalues: dict[str, float], draws: int) -> str:
     def described(name: str) -> str:
-        against = "parameter constancy" if name == CONSTANCY else f"no remaining heterogeneity in {name}"
+        against = "parameter constancy" if name == CONSTANCY else f"the absence of further heterogeneity in {name}"
         doubt = ", too near the level for these draws to settle" * (
             abs(pvalues[name] - _LEVEL) < 2 * _simulation_error(draws)
         )
