@@ -58,7 +58,9 @@ def fit(
     missing: Annotated[list[str] | None, _named("MARK", "A further mark of a missing value; repeatable.")] = None,
     pad_rows: Annotated[bool, typer.Option("--pad-rows", help="Short rows lack their last cells.")] = False,
 ) -> None:
-    """Choose and fit a model of the panel in FILE, or with --iq fit that one model.
+    """Choose and fit a model of the panel in FILE.
+
+    With --iq, fit that one model instead.
 
     \b
     Example:

@@ -139,13 +139,18 @@ def _read(
             decimal=decimal,
             keep_default_na=False,
             na_values={at: marks if at in plain else [""] for at in range(width)},
-            skipinitialspace=True,
+            skipinitialspace=_has_leading_space(body, separator),
             skip_blank_lines=False,
         )
     except pd.errors.ParserError as error:
         raise PSTRError(
             f"The table cannot be split into cells ({error}). Look for a quotation mark left open."
         ) from None
+
+
+def _has_leading_space(body: bytes, separator: str) -> bool:
+    """Whether any cell starts with a space. Looking out for them slows pandas' parser by half."""
+    return b" " in body and (body.startswith(b" ") or b"\n " in body or separator.encode() + b" " in body)
 
 
 def _quiet_read_csv(source: io.BytesIO, **options: Any) -> pd.DataFrame:

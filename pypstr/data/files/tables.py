@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
 from typing import TypeVar
 from unicodedata import normalize
 
@@ -107,17 +106,19 @@ def warn_of_split_entities(entities: pd.Series, periods: np.ndarray) -> None:
     """Labels that differ only in case or punctuation, and share no period, are probably one individual."""
     if entities.dtype.kind in "iuf":
         return
-    spellings: dict[str, list[str]] = {}
-    for label in entities.dropna().unique().tolist():
-        plain = str(label).casefold()
-        key = plain if plain.isascii() and plain.isalnum() else _PUNCTUATION.sub("", normalize("NFKC", plain))
-        spellings.setdefault(key, []).append(label)
-    for labels in islice((labels for labels in spellings.values() if len(labels) > 1), _MOST_COMPARED):
+    spellings = entities.drop_duplicates().dropna()
+    keys = pd.Index([_letters(str(label)) for label in spellings.tolist()], dtype=object)
+    for key in keys[keys.duplicated()].unique()[:_MOST_COMPARED]:
+        labels = spellings[keys == key].tolist()
         if pd.Index(periods[entities.isin(labels)]).is_unique:
             warn(
                 f"In column {entities.name!r}, {listed(labels)} count as different individuals. "
                 "If they are one, spell them alike."
             )
+
+
+def _letters(label: str) -> str:
+    return (label if label.isascii() and label.isalnum() else _PUNCTUATION.sub("", normalize("NFKC", label))).casefold()
 
 
 def refuse_wide(frame: pd.DataFrame, time: str | None) -> None:
