@@ -143,7 +143,7 @@ def _decimal_mark(name: str, column: TextColumn, given: str | None, table: RawTa
 
 def _entities(column: TextColumn) -> pd.Series:
     """Whole numbers if every label is one, and otherwise the labels as they are written."""
-    if not all(_WHOLE.fullmatch(str(cell)) for cell in column.present):
+    if not column.present or not all(_WHOLE.fullmatch(str(cell)) for cell in column.present):
         return _labels(column)
     values = [None if _is_absent(cell) else int(re.split("[.,]", str(cell))[0]) for cell in column.cells]
     exact = max((abs(value) for value in values if value), default=0) < 2**53
@@ -152,7 +152,7 @@ def _entities(column: TextColumn) -> pd.Series:
 
 def _labels(column: TextColumn) -> pd.Series:
     """A mark made of letters stays among labels: NA is Namibia, and NAN is a ticker."""
-    keep = any(not is_period(str(cell)) for cell in column.present)
+    keep = not column.present or any(not is_period(str(cell)) for cell in column.present)
     absent = {cell for cell in set(column.cells).difference(column.present) if not (keep and cell and cell.isalpha())}
     return column.spread([None if cell in absent else str(cell) for cell in column.cells], object)
 

@@ -142,6 +142,10 @@ def test_further_missing_marks(tmp_path, clean):
     assert_frame_equal(read_text(tmp_path, text(marked), missing=["-", -999]), clean)
 
 
+def test_namibia_alone(tmp_path):
+    assert read_text(tmp_path, "id,t,y\nNA,1,1.5\nNA,2,NA\n", entity="id")["id"].tolist() == ["NA", "NA"]
+
+
 def test_na_is_missing_among_numbered_entities_and_periods(tmp_path):
     frame = read_text(tmp_path, "id,t,y\n1,2001Q1,1.5\nNA,NA,2.5\n2,2001Q2,3.5\n", entity="id")
     assert frame.isna().sum().tolist() == [1, 1, 0]
