@@ -83,7 +83,7 @@ class Fit:
     """A linear or nonlinear fit. `labels`, `values` and `cov` list β, then γ and c for each transition.
 
     `block_names` has the regressors' names for each block of `arrays.switching`. `cov` is NaN for a parameter that is
-    not identified.
+    not identified. `gentler` is a smooth fit that is not significantly worse than a nearly sharp one.
     """
 
     arrays: Fitted
@@ -94,6 +94,7 @@ class Fit:
     cov: Floats
     clustered: bool
     search: Search | None
+    gentler: Fitted | None = None
     notes: tuple[str, ...] = ()
 
     @property

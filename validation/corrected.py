@@ -47,7 +47,7 @@ def evaluation(samples: int = 1000) -> str:
     return markdown(("Test", "Data", "Samples", "Rejected at 5%"), rows)
 
 
-def select(samples: int = 200) -> str:
+def select(samples: int = 100) -> str:
     rows = []
     for design, truth in TRUTH.items():
         chosen = Counter(

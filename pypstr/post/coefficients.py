@@ -1,11 +1,15 @@
 """Coefficients that vary with the transitions, with standard errors by the delta method."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pypstr.core.arrays import Floats, combine, squares
+from pypstr.core.fitted import Fitted
+from pypstr.core.gentler import allowing_for
 from pypstr.core.surface import Block, Surface
 from pypstr.results import Fit, Results
 
@@ -17,43 +21,52 @@ def regressors(results: Results) -> tuple[str, ...]:
     return tuple(dict.fromkeys(results.panel.indep + sum(fit.block_names, ())))
 
 
-def _coefficient(results: Results, fit: Fit, name: str, q: tuple[Floats, ...], rows: int) -> tuple[Floats, Floats]:
-    """A regressor's coefficient where the transition variables are `q`, and its gradient in (β, θ).
+def _coefficient(results: Results, arrays: Fitted, name: str, q: tuple[Floats, ...], rows: int) -> Floats:
+    """The gradient in (β, θ) of a regressor's coefficient, where the transition variables are `q`.
 
-    It is the regression function of a row in which that regressor is 1 and the others are 0.
+    The coefficient is the regression function of a row in which that regressor is 1 and the others are 0.
     """
-    solved, linear = fit.arrays.estimate, len(results.panel.indep)
-    model, gradient = fit.arrays.switching, np.zeros((len(fit.values), rows))
-    if name in results.panel.indep:
-        gradient[results.panel.indep.index(name)] = 1
+    solved, model, indep = arrays.estimate, arrays.switching, results.panel.indep
+    gradient = np.zeros((len(solved.influence), rows))
+    if name in indep:
+        gradient[indep.index(name)] = 1
     if model.blocks:
-        units = (np.array([[float(other == name)] for other in names]) for names in fit.block_names)
+        block_names = results.require_fit("This").block_names
+        units = (np.array([[float(other == name)] for other in names]) for names in block_names)
         blocks = tuple(Block(unit, block.transitions) for unit, block in zip(units, model.blocks, strict=True))
         surface = Surface(replace(model, blocks=blocks, q=q), solved.theta)
-        gradient[linear : len(solved.beta)] = surface.terms()
-        gradient[len(solved.beta) :] = surface.gradient(surface.jumps(fit.arrays.switching_beta))
-    return solved.beta @ gradient[: len(solved.beta)], gradient
+        gradient[len(indep) : len(solved.beta)] = surface.terms()
+        gradient[len(solved.beta) :] = surface.gradient(surface.jumps(arrays.switching_beta))
+    return gradient
 
 
-def _errors(fit: Fit, gradient: Floats) -> Floats:
-    used = np.flatnonzero(gradient.any(axis=1))
-    # A square root of the covariance keeps the variance from going negative where large terms cancel.
-    root = np.linalg.qr(fit.arrays.estimate.influence[used].T, mode="r")
-    return np.sqrt(squares((root @ gradient[used]).T))
+def _with_errors(fit: Fit, gradient_of: Callable[[Fitted], Floats]) -> tuple[Floats, Floats]:
+    """Values and standard errors of a quantity that is linear in β, from its gradient in (β, θ)."""
+
+    def at(arrays: Fitted) -> tuple[Floats, Floats]:
+        solved, gradient = arrays.estimate, gradient_of(arrays)
+        used = np.flatnonzero(gradient.any(axis=1))
+        # A square root of the covariance keeps the variance from going negative where large terms cancel.
+        root = np.linalg.qr(solved.influence[used].T, mode="r")
+        return solved.beta @ gradient[: len(solved.beta)], np.sqrt(squares((root @ gradient[used]).T))
+
+    found = at(fit.arrays)
+    return (found[0], allowing_for(found, at(fit.gentler))) if fit.gentler else found
 
 
-def _frame(columns: dict[str, tuple[Floats, Floats]], index: pd.Index) -> pd.DataFrame:
-    names = [label for name in columns for label in (name, f"{name}_se")]
-    return pd.DataFrame(np.column_stack([part for pair in columns.values() for part in pair]), index, names)
+def _frame(fit: Fit, names: Iterable[str], gradient: Callable[[str, Fitted], Floats], index: pd.Index) -> pd.DataFrame:
+    pairs = {name: _with_errors(fit, partial(gradient, name)) for name in names}
+    labels = [label for name in pairs for label in (name, f"{name}_se")]
+    return pd.DataFrame(np.column_stack([part for pair in pairs.values() for part in pair]), index, labels)
 
 
 def coefficients_at(results: Results, q: tuple[Floats, ...], index: pd.Index) -> pd.DataFrame:
     """β₀ + β₁g and its standard error at chosen values of each transition's variable, a row per entry of `index`."""
-    fit, columns = results.require_fit("coefficients"), {}
-    for name in regressors(results):
-        value, gradient = _coefficient(results, fit, name, q, len(index))
-        columns[name] = value, _errors(fit, gradient)
-    return _frame(columns, index)
+
+    def gradient(name: str, arrays: Fitted) -> Floats:
+        return _coefficient(results, arrays, name, q, len(index))
+
+    return _frame(results.require_fit("coefficients"), regressors(results), gradient, index)
 
 
 def coefficients(results: Results) -> pd.DataFrame:
@@ -61,31 +74,31 @@ def coefficients(results: Results) -> pd.DataFrame:
 
 
 def marginal_effects(results: Results) -> pd.DataFrame:
-    fit, panel, columns = results.require_fit("marginal_effects"), results.panel, {}
+    fit, panel = results.require_fit("marginal_effects"), results.panel
     variables = [transition.variable for transition in fit.transitions[: len(fit.transitions) - fit.time_varying]]
-    for name in dict.fromkeys((*regressors(results), *variables)):
-        value, gradient = _coefficient(results, fit, name, fit.arrays.switching.q, panel.layout.rows)
+
+    def gradient(name: str, arrays: Fitted) -> Floats:
+        result = _coefficient(results, arrays, name, arrays.switching.q, panel.layout.rows)
         if through := [j for j, variable in enumerate(variables) if variable == name]:
-            added = _through_transitions(fit, through)
-            value += fit.arrays.switching_beta @ added[: fit.arrays.switching.columns]
-            gradient[len(panel.x) :] += added
-        columns[name] = value, _errors(fit, gradient)
-    return _frame(columns, panel.index())
+            result[len(panel.x) :] += _through_transitions(arrays, through)
+        return result
+
+    return _frame(fit, dict.fromkeys((*regressors(results), *variables)), gradient, panel.index())
 
 
-def _through_transitions(fit: Fit, which: list[int]) -> Floats:
-    """The gradient in the switching β and in θ of ∂(β'Z)/∂q, for the transitions in that q. It is linear in β."""
-    model, theta, beta = fit.arrays.switching, fit.arrays.estimate.theta, fit.arrays.switching_beta
+def _through_transitions(arrays: Fitted, which: list[int]) -> Floats:
+    """The gradient in the switching β and in θ of ∂(β'Z)/∂q, for the transitions in that q."""
+    model, theta, beta = arrays.switching, arrays.estimate.theta, arrays.switching_beta
 
     def terms_by_q(at: Floats) -> Floats:
-        surface, result = Surface(model, at), np.zeros((model.columns, fit.arrays.layout.rows))
+        surface, result = Surface(model, at), np.zeros((model.columns, arrays.layout.rows))
         for block, rows in zip(model.blocks, model.beta_slices, strict=True):
             for j in set(block.transitions) & set(which):
                 # Raising q is lowering every location.
                 result[rows] -= surface.block_terms(block, j) * surface.transitions[j].gradient[1:].sum(axis=0)
         return result
 
-    steps = np.diag(_STEP * fit.arrays.box.spread) if fit.arrays.box else np.zeros((0, 0))
+    steps = np.diag(_STEP * arrays.box.spread) if arrays.box else np.zeros((0, 0))
     by_theta = [combine(beta, terms_by_q(theta + step) - terms_by_q(theta - step)) / (2 * step.sum()) for step in steps]
     return np.vstack([terms_by_q(theta), *by_theta])
 

@@ -1,5 +1,6 @@
 """EstPSTR: find γ and c, estimate the rest, and label the result (section 3.2)."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +12,11 @@ from pypstr.core.estimate import Collinear, Estimate, estimate
 from pypstr.core.fitted import Fitted
 from pypstr.core.limits import Box
 from pypstr.core.problem import Problem
-from pypstr.core.surface import Surface
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
 from pypstr.results import Fit, Results, Rival, Search, Transition
 from pypstr.steps.fit_warnings import fit_warnings
+from pypstr.steps.parameters import parameter_labels, values_and_cov
 from pypstr.steps.request import Form, method_name
 from pypstr.steps.searching import Found, search_as_r, search_globally, search_locally
 
@@ -42,8 +43,10 @@ def fit_requested(
                 "par is outside the limits of gamma or the range of q; the search started from the nearest limit."
             )
             start = np.clip(start, limits.lower, limits.upper)
-        local = method == "local" and start is not None
-        found = search_locally(problem, limits, start) if local else search_globally(problem, limits, start)  # type: ignore[arg-type]
+        if method == "local" and start is not None:
+            found = search_locally(problem, limits, start)
+        else:
+            found = search_globally(problem, limits, start)
     elif trim:
         raise PSTRError(f'trim does not apply to method="{method}". Use method="global", or leave trim out.')
     else:
@@ -63,25 +66,25 @@ def with_fit(results: Results, fit: Fit) -> Results:
 
 def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: list[str]) -> Fit:
     panel, conventions, model = results.panel, results.conventions, form.switching
-    theta = np.zeros(0) if found is None else model.in_order(found.theta)
-    labels, renamed = _labels(panel, form)
+    labels, renamed = parameter_labels(panel, form)
     clustered = conventions.keeps_invalid_errors or panel.layout.individuals > 1
+
+    def fitted_at(theta: Floats) -> Fitted:
+        options = {"cluster": clustered, "hessian_in_gamma": conventions.hessian_in_gamma}
+        solved = estimate(panel.layout, panel.y, panel.x, model, theta, **options)
+        return Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, limits and limits.including(theta))
+
+    theta, gentler = model.in_order(found.theta) if found else np.zeros(0), None
     try:
-        solved = estimate(
-            panel.layout,
-            panel.y,
-            panel.x,
-            model,
-            theta,
-            cluster=clustered,
-            hessian_in_gamma=conventions.hessian_in_gamma,
-        )
+        arrays = fitted_at(theta)
     except Collinear as error:
         raise _unidentified(np.array(labels)[np.flatnonzero(error.dependent)], _transitions(form, theta)) from None
-    values, cov = _in_gamma(solved, form, conventions.keeps_invalid_errors)
-    arrays = Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, limits.including(theta) if limits else None)
-    search = _search(form, found, limits, solved, labels) if found and limits else None
-    fit = Fit(arrays, form.block_names, _transitions(form, theta), labels, values, cov, clustered, search)
+    if found and found.gentler is not None:
+        with suppress(Collinear):  # then it is no model of the same form
+            gentler = fitted_at(found.gentler)
+    values, cov = values_and_cov(arrays, gentler, conventions.keeps_invalid_errors)
+    search = _search(form, found, limits, arrays.estimate, labels) if found and limits else None
+    fit = Fit(arrays, form.block_names, _transitions(form, theta), labels, values, cov, clustered, search, gentler)
     return replace(fit, notes=(*notes, *renamed, *fit_warnings(fit, found)))
 
 
@@ -90,47 +93,11 @@ def _transitions(form: Form, theta: Floats) -> tuple[Transition, ...]:
     return tuple(Transition(name, float(np.exp(min(theta[at][0], 700))), theta[at][1:].copy()) for name, at in parts)
 
 
-def _labels(panel: Panel, form: Form) -> tuple[tuple[str, ...], list[str]]:
-    """R's labels, and a warning if a regressor's name made one ambiguous."""
-    if not form.variables:
-        return panel.indep, []
-    slopes = [f"{name}_0" for name in panel.indep]
-    for block, names in zip(form.switching.blocks, form.block_names, strict=True):
-        slopes += [f"{name}_{':'.join(str(j + 1) for j in block.transitions)}" for name in names]
-    shape = []
-    for number, order in enumerate(form.switching.orders, 1):
-        tag = f"_{number}" if number > 1 else ""
-        shape += [f"gamma{tag}", *(f"c{tag}_{j}" for j in range(1, order + 1))]
-    notes = [
-        f"'{label}' is a transition's parameter; the coefficient is '{label} (slope)'."
-        for label in slopes
-        if label in shape
-    ]
-    return (*(f"{label} (slope)" if label in shape else label for label in slopes), *shape), notes
-
-
-def _in_gamma(solved: Estimate, form: Form, keep_invalid: bool) -> tuple[Floats, Floats]:
-    """The estimate and its covariance with γ in place of δ, by the delta method."""
-    values = np.concatenate([solved.beta, solved.theta])
-    at = [len(solved.beta) + part.start for part in form.switching.theta_slices]
-    values[at] = np.exp(np.minimum(values[at], 300))
-    scale = np.ones(len(values))
-    scale[at] = values[at]
-    scale[~solved.identified] = np.nan
-    for g, part in zip(Surface(form.switching, solved.theta).transitions, form.switching.theta_slices, strict=True):
-        if g.is_step() and not keep_invalid:
-            scale[len(solved.beta) :][part] = np.nan
-    influence = solved.influence * scale[:, None]
-    return values, influence @ influence.T
-
-
 def _search(form: Form, found: Found, limits: Box, solved: Estimate, labels: tuple[str, ...]) -> Search:
     held = np.logical_or(*found.box.reached(found.theta)) if found.box else np.zeros(form.size, bool)
-    held = held[
-        np.concatenate(
-            [[at.start, *(at.start + 1 + np.argsort(found.theta[at][1:]))] for at in form.switching.theta_slices]
-        )
-    ]
+    # R's optimisers may end with the locations in another order than the one reported.
+    for part in form.switching.theta_slices:
+        held[part][1:] = held[part][1:][np.argsort(found.theta[part][1:])]
     norm = float(np.linalg.norm((solved.gradient * limits.spread)[~held]) / max(solved.ssr, 1e-300))
     on_limits = tuple(label for label, on in zip(labels[-form.size :], held, strict=True) if on)
     rivals = tuple(Rival(_transitions(form, rival.theta), rival.ssr) for rival in found.rivals)

@@ -94,7 +94,7 @@ def _limits(fit: Fit, search: Search, found: Found) -> Iterator[str]:
             )
         else:
             yield (
-                f"{shown} is on its upper limit (gamma·sd^m = {STEEPNESS[1]:g}): the transition in '{variable}' is a "
+                f"{shown} is on its upper limit (gamma·sd^m = {STEEPNESS[1]:g}): the best fit in '{variable}' is a "
                 "sharp threshold, and Wald intervals for gamma and c are not valid. See "
                 "pypstr.alternatives.threshold_model."
             )
@@ -109,7 +109,7 @@ def _regimes(fit: Fit) -> Iterator[str]:
                 f"{'above' if fewer == upper else 'below'} 0.5 for '{transition.variable}', so its coefficients rest "
                 "on few observations or on extrapolation. Look for outliers in it; trim= keeps c from the tails."
             )
-        if g.is_step():
+        if g.is_step() and fit.gentler is None:
             yield (
                 f"The transition in '{transition.variable}' is a step: almost no value lies on its slope, so nearby "
                 "gamma and c fit as well and they have no valid standard errors. Read it as a threshold or a break."
@@ -117,6 +117,13 @@ def _regimes(fit: Fit) -> Iterator[str]:
 
 
 def _rivals(fit: Fit, search: Search) -> Iterator[str]:
+    if smooth := fit.gentler:
+        slopes = ", ".join(f"{np.exp(smooth.estimate.theta[part.start]):.4g}" for part in smooth.switching.theta_slices)
+        yield (
+            f"The transition is nearly sharp, but a smooth one (gamma = {slopes}) is not significantly worse, so the "
+            "data do not show that the change is abrupt. The standard errors of gamma, c and coefficients() are "
+            "widened to allow for both."
+        )
     if search.rivals:
         best = search.rivals[0]
         where = "; ".join(f"gamma = {t.gamma:.4g}, c = {', '.join(f'{c:.4g}' for c in t.c)}" for t in best.transitions)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from pypstr.core.arrays import Floats
+from pypstr.core.gentler import gentler_minimum
 from pypstr.core.limits import Box
 from pypstr.core.newton import ENOUGH, refine
 from pypstr.core.problem import Problem
@@ -19,7 +20,10 @@ _SHORT = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """`box` is where the search was held, if anywhere. `further` is a lower sum of squares close by."""
+    """`box` is where the search was held, if anywhere. `further` is a lower sum of squares close by.
+
+    `gentler` is a smooth fit that is not significantly worse than a nearly sharp `theta`.
+    """
 
     method: str
     theta: Floats
@@ -28,19 +32,24 @@ class Found:
     box: Box | None
     rivals: tuple[Minimum, ...] = ()
     further: float | None = None
+    gentler: Floats | None = None
 
 
 def search_globally(problem: Problem, limits: Box, known: Floats | None) -> Found:
-    best, *others = global_minima(problem, limits, known)
-    # Rivals are the minima inside the 95% likelihood-ratio region.
-    worst = best.ssr * np.exp(special.chdtri(len(best.theta), 0.05) / problem.layout.rows)
-    rivals = tuple(replace(one, theta=_canonical(problem, one.theta)) for one in others if one.ssr <= worst)
-    return Found("global", _canonical(problem, best.theta), int(not best.converged), None, limits, rivals)
+    minima = global_minima(problem, limits, known)
+    return _found("global", problem, limits, None, *(replace(m, theta=_canonical(problem, m.theta)) for m in minima))
 
 
 def search_locally(problem: Problem, limits: Box, start: Floats) -> Found:
-    end = local_minimum(problem, start, limits)
-    return Found("local", end.theta, int(not end.converged), start, limits)
+    return _found("local", problem, limits, start, local_minimum(problem, start, limits))
+
+
+def _found(method: str, problem: Problem, limits: Box, start: Floats | None, best: Minimum, *others: Minimum) -> Found:
+    # Other fits matter if they are inside the 95% likelihood-ratio region.
+    worst = best.ssr * np.exp(special.chdtri(len(best.theta), 0.05) / problem.layout.rows)
+    rivals, smooth = tuple(one for one in others if one.ssr <= worst), gentler_minimum(problem, best.theta, limits)
+    gentler = smooth.theta if smooth and smooth.ssr <= worst else None
+    return Found(method, best.theta, int(not best.converged), start, limits, rivals, gentler=gentler)
 
 
 def search_as_r(

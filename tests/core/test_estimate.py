@@ -73,3 +73,15 @@ def test_a_step_between_two_periods_has_no_standard_errors():
     assert model.se.isna().tolist() == [False] * 4 + [True] * 2
     assert any("is a step" in note for note in model.warnings)
     assert np.isfinite(model.coefficients()).all(axis=None)
+
+
+def test_a_step_fitted_to_a_smooth_transition_gets_errors_that_cover_the_truth():
+    covered = []
+    for seed in range(30):
+        model = corrected(make_panel(seed=seed, jump=0.7)).EstPSTR(iq="q")
+        if any("not significantly worse" in note for note in model.warnings):
+            found, truth = model.coefficients(), 1 + 0.7 / (1 + np.exp(-4 * (model.mQ[:, 0] - 3.5)))
+            covered.append(np.mean(np.abs(found["x1"] - truth) < 1.96 * found["x1_se"]))
+            assert model.se["gamma"] > model.gamma / 3
+    assert len(covered) >= 5
+    assert np.mean(covered) > 0.9
