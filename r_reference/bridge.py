@@ -63,7 +63,8 @@ def _to_r(value: Any) -> Any:
 
 
 def _read(model: Any, step: Step) -> Values:
-    field, values = _helper("field"), {}
+    field = _helper("field")
+    values: Values = {}
     for name in step.fields:
         found = field(model, name)
         if name.endswith("test"):

@@ -12,8 +12,14 @@ from r_reference.case import Case, Step
 from r_reference.panels import LOCATIONS, REGRESSORS, simulate
 
 _FIRM = ["vala", "debta", "cfa", "sales"]
-HANSEN_MODEL = {"dep": "inva", "indep": list(range(4, 21)), "indep_k": _FIRM, "tvars": ["vala"], "iT": 14}
-PAPER_FIT = {"iq": "vala", "useDelta": True, "par": [1.6, 0.5], "method": "CG"}
+HANSEN_MODEL: dict[str, Any] = {
+    "dep": "inva",
+    "indep": list(range(4, 21)),
+    "indep_k": _FIRM,
+    "tvars": ["vala"],
+    "iT": 14,
+}
+PAPER_FIT: dict[str, Any] = {"iq": "vala", "useDelta": True, "par": [1.6, 0.5], "method": "CG"}
 _PANEL_COLUMNS = ["unit", "y", "x1", "x2", "q", "q2"]
 
 
@@ -38,6 +44,15 @@ def _whole_analysis(name: str, data: pd.DataFrame, periods: int, switches: int =
     return Case(name, data, (*_specification(model, 29, 1), *fits, *_evaluation(model["tvars"][-1], 9, 2)))
 
 
+def _held_fits(name: str, data: pd.DataFrame, periods: int, starts: list[list[float]]) -> Case:
+    """Fits held close to their starts by a narrow box, which reaches shapes of g that an optimiser seldom ends at."""
+    model = {"dep": "y", "indep": ["x1", "x2"], "tvars": ["q"], "iT": periods}
+    fits = [
+        Step("EstPSTR", {"im": len(par) - 1, "iq": 1, "par": par, "vLower": 0.01, "vUpper": 0.01}) for par in starts
+    ]
+    return Case(name, data, (Step("NewPSTR", model), *fits, *_evaluation("q", 9, 2)))
+
+
 def fixed_cases() -> list[Case]:
     """Cases that need no file."""
     shifted = simulate(6, 24, 6)
@@ -50,6 +65,8 @@ def fixed_cases() -> list[Case]:
         _whole_analysis("only-switching", simulate(5, 24, 7), 7, indep=["x1", "x3"], indep_k=["x2", "x1"], im=1),
         _whole_analysis("negative-q", shifted, 6, tvars=["q"], im=1),
         _whole_analysis("few-individuals", simulate(7, 5, 30), 30, tvars=["q"]),
+        _held_fits("steep", simulate(8, 20, 6), 6, [[0.1, 3.4], [30, 3.4], [1e4, 3.4], [1000, 3.4], [100, 3.4]]),
+        _held_fits("unsorted-locations", simulate(9, 20, 6, switches=2), 6, [[2, 4.5, 2.5, 3.5], [3, 4.2, 2.8]]),
     ]
 
 

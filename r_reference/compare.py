@@ -1,7 +1,7 @@
 """Judge pypstr's values against R's."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -13,6 +13,8 @@ from r_reference.reference import Expected, Reference, distance
 class Verdict(Enum):
     AGREES = "agree"
     NOISE = "noise in R"
+    # With one individual a cluster bootstrap has two possible draws. R counts them; pypstr gives NaN and says why.
+    WITHHELD = "withheld"
     DISAGREES = "disagree"
 
 
@@ -41,10 +43,17 @@ class Comparison:
 
 def compare(case: Case, ours: list[Result], theirs: list[Reference]) -> Iterator[Comparison]:
     """A comparison for each value that R gives. A step where R stops has none."""
+    one_series = case.steps[0].arguments.get("iT") == len(case.data)
     for step, result, reference in zip(case.steps, ours, theirs, strict=True):
         if not isinstance(reference, str):
             for path, expected in reference.items():
-                yield _judge(case.name, step, path, result, expected)
+                found = _judge(case.name, step, path, result, expected)
+                withheld = one_series and path.endswith("WCB_PV") and _is_nan(result, path)
+                yield replace(found, verdict=Verdict.WITHHELD) if withheld else found
+
+
+def _is_nan(result: Result, path: str) -> bool:
+    return not isinstance(result, str) and path in result and bool(np.isnan(result[path]).all())
 
 
 def _judge(case: str, step: Step, path: str, result: Result, expected: Expected) -> Comparison:

@@ -50,7 +50,7 @@ def field_table(comparisons: list[Comparison]) -> str:
     rows = []
     for field, items in by_field.items():
         counts = Counter(item.verdict for item in items)
-        gaps = sorted(item.gap for item in items if item.verdict is not Verdict.NOISE)
+        gaps = sorted(item.gap for item in items if item.verdict in (Verdict.AGREES, Verdict.DISAGREES))
         spread = [f"{gaps[len(gaps) // 2]:.0e}", f"{gaps[-1]:.0e}"] if gaps else ["", ""]
         rows.append([field, *(counts[verdict] for verdict in Verdict), *spread])
     headers = ["field", *(verdict.value for verdict in Verdict), "median difference", "worst difference"]

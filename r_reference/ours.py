@@ -30,7 +30,8 @@ def run_in_python(case: Case, compat: str) -> list[Result]:
 
 
 def _read(model: Any, step: Step, first: Step) -> Values:
-    values, orders = {}, range(1, first.arguments.get("im", 1) + 1)
+    values: Values = {}
+    orders = range(1, first.arguments.get("im", 1) + 1)
     for name in step.fields:
         found = getattr(model, name)
         if name.endswith("test"):

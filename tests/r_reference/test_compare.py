@@ -8,14 +8,14 @@ from r_reference.case import Case, Step
 from r_reference.compare import Verdict, compare
 from r_reference.reference import references
 
-AGREES, NOISE, DISAGREES = Verdict
+AGREES, NOISE, WITHHELD, DISAGREES = Verdict
 
 
-def verdicts(ours, theirs, *nudged, call="LinTest"):
+def verdicts(ours, theirs, *nudged, call="LinTest", **arguments):
     def run(values):
         return [values if isinstance(values, str) else {path: np.array(v, ndmin=1) for path, v in values.items()}]
 
-    case = Case("made-up", pd.DataFrame(), (Step(call),))
+    case = Case("made-up", pd.DataFrame({"y": range(20)}), (Step(call, arguments),))
     return [item.verdict for item in compare(case, run(ours), references(run(theirs), [*map(run, nudged)]))]
 
 
@@ -51,3 +51,9 @@ def test_noise_covers_a_statistic_and_its_p_value_but_not_their_neighbours():
     theirs = {"tv/1/LM2_X": 900.0, "tv/1/PV2_X": 0.0, "tv/1/LM1_X": 5.0}
     ours = dict.fromkeys(theirs, np.nan)
     assert verdicts(ours, theirs, theirs | {"tv/1/LM2_X": 700.0}, call="EvalTest") == [NOISE, NOISE, DISAGREES]
+
+
+@pytest.mark.parametrize(("periods", "verdict"), [(20, WITHHELD), (10, DISAGREES)])
+def test_only_the_cluster_bootstrap_of_one_series_may_be_withheld(periods, verdict):
+    theirs = {"wcb_tv/1/LM": 5.0, "wcb_tv/1/WB_PV": 0.5, "wcb_tv/1/WCB_PV": 1.0}
+    assert verdicts(dict.fromkeys(theirs, np.nan), theirs, iT=periods) == [DISAGREES, DISAGREES, verdict]
