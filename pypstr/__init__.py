@@ -1,11 +1,11 @@
 """Panel smooth transition regression (González, Teräsvirta, van Dijk and Yang 2017)."""
 
 from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 from pypstr._version import __version__
 from pypstr.data.datasets import load_hansen99, load_sunspot
-from pypstr.data.files import read_panel
 from pypstr.errors import PSTRError, PSTRWarning
 from pypstr.functions import (
     EstPSTR,
@@ -26,6 +26,9 @@ from pypstr.functions import (
 from pypstr.model import PSTR
 from pypstr.model.display import table
 from pypstr.rcompat.stream import set_seed
+
+if _TYPE_CHECKING:
+    from pypstr.data.files import read_panel
 
 __all__ = [
     "PSTR",
@@ -52,10 +55,17 @@ __all__ = [
     "table",
     "version",
 ]
+_SUBPACKAGES = ("alternatives", "diagnostics", "simulation")
 
 
 def __getattr__(name: str) -> _Any:
-    """The public subpackages load on first use."""
-    if name in ("alternatives", "diagnostics", "simulation"):
+    """The file reader and the public subpackages load on first use, to keep the import quick."""
+    if name == "read_panel":
+        return _import_module("pypstr.data.files").read_panel
+    if name in _SUBPACKAGES:
         return _import_module(f"pypstr.{name}")
     raise AttributeError(f"module 'pypstr' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBPACKAGES]

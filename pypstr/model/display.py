@@ -1,4 +1,4 @@
-"""Printing, tables and the report."""
+"""Printing, tables and the report. What renders them is imported on use, to keep `import pypstr` quick."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 from pypstr.arguments import as_list
 from pypstr.errors import PSTRError
 from pypstr.model.base import HasResults, results_of
-from pypstr.report import document, export, journal, printout, record
 from pypstr.report.files import write_atomically
-from pypstr.report.printout import Summary
 
 if TYPE_CHECKING:
     from pypstr.diagnostics.finding import Finding
+    from pypstr.report.printout import Summary
 
 
 class Display(HasResults):
@@ -23,17 +22,23 @@ class Display(HasResults):
         `format` is "simple", "pipe" (Markdown) or "latex". As in R, `digits` counts the significant digits of
         estimates and the decimals of tests. Every warning is repeated at the end.
         """
+        from pypstr.report import printout
+
         render = printout.FORMATS[printout.one_of(format, "format", printout.FORMATS)]
         blocks = printout.printout(self._results, printout.sections_meant(mode), printout.checked_digits(digits))
         print(printout.for_stdout(blocks, render))
 
-    def summary(self, *, digits: int = 4) -> Summary:
+    def summary(self, *, digits: int = 4) -> "Summary":
         """All that has been computed, to print or to show in a notebook. It has `as_text`, `as_latex` and others."""
+        from pypstr.report import printout
+
         sections = printout.computed(self._results)
-        return Summary(tuple(printout.printout(self._results, sections, printout.checked_digits(digits))))
+        return printout.Summary(tuple(printout.printout(self._results, sections, printout.checked_digits(digits))))
 
     def to_dict(self) -> dict[str, Any]:
         """The results in types that `json.dumps` takes, with None for NaN. It has nothing that grows with the rows."""
+        from pypstr.report import record
+
         return record.as_dict(self._results)
 
     def report(self, path: str | os.PathLike[str], *, diagnostics: "bool | Iterable[Finding]" = False) -> Path:
@@ -41,6 +46,8 @@ class Display(HasResults):
 
         `diagnostics=True` also runs the companion tests and rival models. Findings already computed do as well.
         """
+        from pypstr.report import document, export
+
         export.check_report_path(path)
         page = document.report(self._results, self._findings(diagnostics))
         return write_atomically(path, page.encode())
@@ -51,6 +58,7 @@ class Display(HasResults):
         # The diagnostics are functions of a model, so they import this module.
         from pypstr.diagnostics.battery import run_all
         from pypstr.diagnostics.finding import Finding
+        from pypstr.report import record
 
         if not isinstance(diagnostics, Iterable):
             # With the analysis's own seed, the same calls write the same report.
@@ -67,6 +75,8 @@ class Display(HasResults):
         return self.summary().as_html()
 
     def __repr__(self) -> str:
+        from pypstr.report import printout
+
         return printout.one_line(self._results)
 
 
@@ -88,6 +98,8 @@ def table(
     adds a column of each transition's own coefficients. `omit` names regressors to leave out, such as year dummies.
     `warnings=False` leaves the warnings out of the notes.
     """
+    from pypstr.report import export, journal, printout
+
     chosen = export.table_format(format, path)
     if isinstance(models, Mapping):
         named = [(str(name), model) for name, model in models.items()]
