@@ -131,12 +131,11 @@ def _notes(regression: Regression, individuals: Individuals, params: pd.DataFram
             f"{', '.join(lost.index[lost.any(axis=1)])}: NaN, because too few individuals have periods to spare beyond "
             "their own slopes for the time effects and common coefficients. Name fewer slopes in regressors=."
         )
-    if few := list(
-        params.columns[np.count_nonzero(individuals.gram.diagonal(axis1=1, axis2=2), axis=0) < FEW_INDIVIDUALS]
-    ):
+    varying = np.count_nonzero(individuals.gram.diagonal(axis1=1, axis2=2), axis=0)
+    if few := list(params.columns[varying < FEW_INDIVIDUALS]):
         notes.append(
-            f"The standard errors of {', '.join(few)} are unreliable: they are clustered by individual, and the regressor "
-            f"varies for fewer than {FEW_INDIVIDUALS}."
+            f"The standard errors of {', '.join(few)} are unreliable: they are clustered by individual, and the "
+            f"regressor varies for fewer than {FEW_INDIVIDUALS}."
         )
     if regression.is_dynamic:
         notes.append(f"All four estimators are {DYNAMIC}")
