@@ -114,13 +114,19 @@ def dynamic_cells() -> list[Cell]:
         design = (f"ρ = {rho[0]}" if len(rho) == 1 else "AR(6)") + f", T = {length}"
         for name, rate, figure in zip(("local", "maximised"), rates[:, 0], figures, strict=True):
             cells.append(_cell(("3.3", design, draws, name), rate, figure))
+    return cells
+
+
+def dynamic_power_cells(draws: int) -> list[Cell]:
+    """Table 3.4 does not say which of the thesis's two numbers of draws it uses."""
+    cells = []
     for length, figure in DYNAMIC_POWER.items():
         series = np.random.default_rng([3, length]).standard_normal((REPLICATIONS, 1, 200 + length))
         for t in range(1, series.shape[-1]):
             series[..., t] += (0.5 - 0.7 * special.expit(-10 * series[..., t - 1])) * series[..., t - 1]
         layout = NoIntercept.balanced(1, length)
-        rates = recursive_rates((lagged_sample(layout, y, 1) for y in series), taylor_statistic, 19)
-        cells.append(_cell(("3.4", f"T = {length}", 19, "maximised"), rates[1, 0], figure))
+        rates = recursive_rates((lagged_sample(layout, y, 1) for y in series), taylor_statistic, draws)
+        cells.append(_cell(("3.4", f"T = {length}", draws, "maximised"), rates[1, 0], figure))
     return cells
 
 
@@ -154,7 +160,8 @@ def _cell(labels: tuple[object, ...], rate: float, figure: float) -> Cell:
 def main() -> None:
     header = ["Table", "Design", "Draws", "Test"]
     print("Exogenous regressors:", comparison_table(header, static_cells()), sep="\n\n", end="\n\n")
-    print("Autoregressions:", comparison_table(header, dynamic_cells()), sep="\n\n", end="\n\n")
+    autoregressions = dynamic_cells() + dynamic_power_cells(19) + dynamic_power_cells(99)
+    print("Autoregressions:", comparison_table(header, autoregressions), sep="\n\n", end="\n\n")
     print("Size on panels:", size_table(["Panel", "Draws", "Test"], panel_cells() + dynamic_panel_cells()), sep="\n\n")
 
 

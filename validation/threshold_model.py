@@ -20,6 +20,8 @@ from validation.threshold_designs import PANELS, REPLICATIONS, PanelDesign
 
 TRIM = 0.05
 DRAWS = 19
+# The last two are bootstrapped row by row.
+DESIGNS = (*PANELS, PanelDesign(5, 20), PanelDesign(1, 100))
 FIXED = ["vala", "vala2", "vala3", "debta", "vala_debta"]
 # Tables 2.10 and 2.11, from 563 firms. Hansen99 has 560.
 PUBLISHED = {"threshold": 0.0157, "cfa_regime1": 0.0582, "cfa_regime2": 0.0938, "F, 0 vs 1": 44.3, "F, 1 vs 2": 9.1}
@@ -57,7 +59,7 @@ def with_jumps(sample: Sample, thresholds: tuple[float, ...], jump: float) -> Sa
 
 def rate(design: PanelDesign, bootstrap: str, true: tuple[float, ...], null: int, jump: float, count: int) -> float:
     """How often `null` thresholds are rejected for one more."""
-    rng, pvalues = np.random.default_rng([PANELS.index(design), len(true)]), []
+    rng, pvalues = np.random.default_rng([DESIGNS.index(design), len(true)]), []
     for _ in range(count):
         sample = with_jumps(design.draw(rng), true, jump)
         search = prepare_search(sample, TRIM)
@@ -68,7 +70,7 @@ def rate(design: PanelDesign, bootstrap: str, true: tuple[float, ...], null: int
 
 def coverage(design: PanelDesign, jump: float) -> float:
     """Of the 95% interval. A threshold is known only up to the gap in q that holds it, named by its lower end."""
-    rng, covered = np.random.default_rng([PANELS.index(design), 9]), 0
+    rng, covered = np.random.default_rng([DESIGNS.index(design), 9]), 0
     for _ in range(REPLICATIONS):
         sample = with_jumps(design.draw(rng), (0,), jump)
         search = prepare_search(sample, TRIM)
@@ -80,7 +82,7 @@ def coverage(design: PanelDesign, jump: float) -> float:
 
 def main() -> None:
     iid, rough = PANELS[:2]
-    cases: list[tuple[PanelDesign, str, tuple[float, ...], int]] = [(d, "wild", (), REPLICATIONS) for d in PANELS]
+    cases: list[tuple[PanelDesign, str, tuple[float, ...], int]] = [(d, "wild", (), REPLICATIONS) for d in DESIGNS]
     cases += [(design, "resample", (), REPLICATIONS) for design in (iid, rough)]
     cases += [(rough, "wild", (0,), 500), (rough, "wild", (-0.7, 0.7), 500)]
     sizes = [
