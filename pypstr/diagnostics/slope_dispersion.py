@@ -13,6 +13,8 @@ NAMES = ("swamy", "delta", "delta_adj", "CLM")
 _EXACT = 1e-20
 # Swamy's test is flagged when its size at the 5% level is, by the normal approximation, above this.
 _TOLERABLE_SIZE = 0.10
+# With fewer individuals than this, the size of CLM in Salish's Table 1.1 is about as bad.
+_FEW_FOR_CLM = 50
 
 
 def dispersion_variants(individuals: Individuals, residuals: Floats) -> dict[str, Row]:
@@ -82,4 +84,5 @@ def _conditional_lm(individuals: Individuals, residuals: Floats, variance: Float
     """(Σ S_i)²/Σ S_i², with S_i = |X_i'û_i|² − σ̂_i²·tr(X_i'X_i) (equation 1.6)."""
     scores = (squares(individuals.moments(residuals)) - variance * np.trace(individuals.gram, axis1=1, axis2=2))[used]
     statistic = float(scores.sum() ** 2 / squares(scores))
-    return Row(statistic, 1, float(special.chdtrc(1, statistic)))
+    doubt = f"rejects too often with only {used.sum()} individuals. Use delta_adj." if used.sum() < _FEW_FOR_CLM else ""
+    return Row(statistic, 1, float(special.chdtrc(1, statistic)), doubt)

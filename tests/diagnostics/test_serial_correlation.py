@@ -73,3 +73,10 @@ def test_a_lag_of_y_is_flagged():
     frame["x2"] = frame.groupby("unit")["y"].shift()
     with pytest.warns(PSTRWarning, match="lag of the dependent variable"):
         assert serial_correlation(model(frame)).attrs["doubts"] == ["baltagi_li", "wooldridge"]
+
+
+def test_baltagi_li_is_doubted_when_variances_differ():
+    frame = draw(n=100)
+    assert serial_correlation(model(frame)).attrs["doubts"] == []
+    frame["y"] += np.random.default_rng(0).normal(size=len(frame)) * 5 * (frame["unit"] % 5 == 0)
+    assert serial_correlation(model(frame)).attrs["doubts"] == ["baltagi_li"]
