@@ -52,6 +52,11 @@ def select(values: Floats, samples: Ints, ndim: int) -> Floats:
     return values[samples] if values.ndim > ndim else values
 
 
+def standardise(values: Floats) -> Floats:
+    """Each variable less its mean, over its standard deviation; zero if it is constant."""
+    return (values - values.mean(axis=-1, keepdims=True)) * ratio(1.0, values.std(axis=-1, keepdims=True))
+
+
 def ratio(top: Floats | float, bottom: Floats) -> Floats:
     """top / bottom, and zero where bottom is not positive."""
     return top / np.where(bottom > 0, bottom, np.inf)

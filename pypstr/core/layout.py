@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Ints, squares
+from pypstr.core.arrays import Floats, Ints, Mask, squares
 from pypstr.core.periods import PeriodEffects
 
 # What is left of a variable that the effects explain wholly, as a share of its sum of squares.
@@ -64,6 +64,11 @@ class Layout:
     @property
     def is_balanced(self) -> bool:
         return self.rows == self.individuals * self.periods
+
+    @cached_property
+    def follows(self) -> Mask:
+        """Which rows come one period after the row before them, in the same individual."""
+        return np.append(False, (np.diff(self.entity) == 0) & (np.diff(self.period) == 1))
 
     @cached_property
     def trend(self) -> Floats:

@@ -3,16 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from pypstr.core.arrays import Floats, ratio, squares
+from pypstr.core.arrays import Floats, squares
 from pypstr.core.basis import orthonormalise, rank, residualise
 from pypstr.core.layout import Layout
 
 _BLOCK_CELLS = 2**23
-
-
-def standardise(q: Floats) -> Floats:
-    """q less its mean, over its standard deviation; zero if it is constant."""
-    return (q - q.mean(axis=-1, keepdims=True)) * ratio(1.0, q.std(axis=-1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)

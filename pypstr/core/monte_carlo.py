@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, ratio, squares, stack
+from pypstr.core.arrays import Floats, ratio, squares, stack, standardise
 from pypstr.core.basis import rank
 from pypstr.core.bootstrap import Flips, draw
 from pypstr.core.dynamics import Autoregression, Sample, climb
-from pypstr.core.linear_null import LinearNull, standardise
+from pypstr.core.linear_null import LinearNull
 from pypstr.core.lm import standard_lm
 from pypstr.core.signs import SignStream
 from pypstr.core.simulated import monte_carlo_pvalue, summarise

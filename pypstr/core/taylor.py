@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Mask, ratio, stack
+from pypstr.core.arrays import Floats, Mask, stack, standardise
 from pypstr.core.basis import in_span, independent, orthonormalise
 from pypstr.core.layout import Layout
 
@@ -16,9 +16,8 @@ def taylor_terms(regressors: Floats, q: Floats, order: int, centred: Mask | bool
     `centred` (not in the null model) gets K·q·z^(j−1).
     """
     q = q[..., None, :]
-    unit = ratio(1.0, q.std(axis=-1, keepdims=True))
-    z = (q - q.mean(axis=-1, keepdims=True)) * unit
-    first = z if np.all(centred) else np.where(np.asarray(centred)[..., None], z, q * np.where(unit > 0, unit, 1))
+    z = standardise(q)
+    first = z if np.all(centred) else np.where(np.asarray(centred)[..., None], z, q / np.abs(q).max())
     terms = [regressors * first]
     for _ in range(order - 1):
         terms.append(terms[-1] * z)

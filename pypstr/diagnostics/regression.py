@@ -66,11 +66,6 @@ class Regression:
         return ""
 
     @cached_property
-    def follows(self) -> Mask:
-        """Which rows come one period after the row before them, in the same individual."""
-        return np.append(False, (np.diff(self.layout.entity) == 0) & (np.diff(self.layout.period) == 1))
-
-    @cached_property
     def is_dynamic(self) -> bool:
         """Whether a regressor or a transition variable is a lag of y."""
         model = self.switching

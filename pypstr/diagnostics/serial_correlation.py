@@ -26,7 +26,7 @@ def serial_correlation(model: PSTR) -> pd.DataFrame:
     regression = inputs.current_regression(model)
     frame = as_frame(serial_correlation_rows(regression))
     if not _why_undefined(regression):
-        per_pair = regression.layout.rows / regression.follows.sum()
+        per_pair = regression.layout.rows / regression.layout.follows.sum()
         frame.attrs["autocorrelation"] = float(_lag_share(regression) * per_pair)
         frame.attrs["expected"] = float(null_moments(regression)[0] * per_pair)
         frame.attrs["uncorrected"] = large_t_statistic(regression)
@@ -51,16 +51,16 @@ def _why_undefined(regression: Regression) -> str:
 
 def _informative_rows(regression: Regression) -> np.ndarray:
     """Rows with a neighbour before them. An individual with two rows has opposite residuals whatever its errors."""
-    return np.flatnonzero(regression.follows & (regression.layout.counts > 2)[regression.layout.entity])
+    return np.flatnonzero(regression.layout.follows & (regression.layout.counts > 2)[regression.layout.entity])
 
 
 def _lagged(regression: Regression, values: Floats) -> Floats:
-    return np.roll(values, 1, axis=-1) * regression.follows
+    return np.roll(values, 1, axis=-1) * regression.layout.follows
 
 
 def _neighbours(regression: Regression, values: Floats) -> Floats:
     """A·values, for the symmetric A with u'Au = Σ u_t u_{t−1}."""
-    return (_lagged(regression, values) + np.roll(values * regression.follows, -1, axis=-1)) / 2
+    return (_lagged(regression, values) + np.roll(values * regression.layout.follows, -1, axis=-1)) / 2
 
 
 def _lag_share(regression: Regression) -> float:
@@ -70,7 +70,7 @@ def _lag_share(regression: Regression) -> float:
 
 def large_t_statistic(regression: Regression) -> float:
     """NT²/(T − 1)·(û'û₋₁/û'û)², as Baltagi and Li (1995) give it."""
-    return float((regression.layout.rows * _lag_share(regression)) ** 2 / regression.follows.sum())
+    return float((regression.layout.rows * _lag_share(regression)) ** 2 / regression.layout.follows.sum())
 
 
 def null_moments(regression: Regression) -> tuple[float, float]:
@@ -84,7 +84,9 @@ def null_moments(regression: Regression) -> tuple[float, float]:
     means = layout.totals(sums) / layout.counts
     left = (layout.rows - layout.absorbed) / (layout.rows - layout.individuals)
     first = -left * means.sum()
-    second = left * (regression.follows.sum() / 2 - 2 * layout.totals(sums**2) @ (1 / layout.counts) + squares(means))
+    second = left * (
+        regression.layout.follows.sum() / 2 - 2 * layout.totals(sums**2) @ (1 / layout.counts) + squares(means)
+    )
     moved = layout.within(_neighbours(regression, null))
     overlap = null @ moved.T
     first -= np.trace(overlap)

@@ -13,9 +13,8 @@ def regimes(results: Results, transition: Any = 1) -> pd.DataFrame:
     fit, layout = results.require_transition("regimes"), results.panel.layout
     why = "the model has no more transitions"
     g = fit.weights()[whole(transition, "transition", "a transition's number", 1, len(fit.transitions), why) - 1]
-    follows = (np.diff(layout.entity, prepend=-1) == 0) & (np.diff(layout.period, prepend=0) == 1)
     rows = pd.DataFrame(
-        {"g": g, "upper": 100.0 * (g > 0.5), "change": np.where(follows, np.abs(g - np.roll(g, 1)), np.nan)}
+        {"g": g, "upper": 100.0 * (g > 0.5), "change": np.where(layout.follows, np.abs(g - np.roll(g, 1)), np.nan)}
     )
     by_period = rows.groupby(layout.slot)
     table = pd.DataFrame(
