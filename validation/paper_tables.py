@@ -1,4 +1,4 @@
-"""Why some cells of the paper's Tables 4 and 5 differ from ours: python -m validation.paper_tables.
+"""Why some cells of the paper's Tables 3 to 5 differ from ours: python -m validation.paper_tables.
 
 The same samples are tested three ways: as `EvalTest` does, as `paper_table` does, and with the authors' statistic.
 """
@@ -21,15 +21,11 @@ from pypstr.simulation.sampling import Samples
 from validation.cells import markdown
 
 REPLICATIONS = 2_000
-# Table, design, N and T, with homoskedastic errors.
+# Table, design, N and T of the cells that differ most.
 CELLS = [
-    (4, "h=1", 20, 5),
+    (3, "NRH", 20, 5),
     (4, "h=2", 20, 5),
-    (5, "monotonic", 20, 5),
-    (5, "nonmonotonic", 20, 5),
-    (5, "nonmonotonic", 20, 10),
-    (5, "nonmonotonic", 40, 5),
-    (5, "nonmonotonic", 80, 5),
+    *((5, "nonmonotonic", *size) for size in [(20, 5), (20, 10), (20, 20), (40, 5), (40, 10), (80, 5)]),
 ]
 
 
@@ -65,15 +61,23 @@ def _row(number: int, experiment: Experiment) -> list[object]:
     variants = [replace(experiment, procedure=kind(*form)) for kind in (FittedNull, AuthorsNull, UnprojectedScore)]
     tables = [table_with_errors(number, [variant], workers=1) for variant in variants]
     rates = [_rates(table, "rejection") for table in tables]
-    return [experiment.label, experiment.individuals, experiment.periods, *rates, _rates(tables[0], "published")]
+    errors = "hetero." if experiment.heteroskedastic else "homo."
+    return [
+        experiment.label,
+        errors,
+        experiment.individuals,
+        experiment.periods,
+        *rates,
+        _rates(tables[0], "published"),
+    ]
 
 
 def main() -> None:
     rows = []
     for number, label, individuals, periods in CELLS:
         experiments = table_experiments(number, individuals, periods, REPLICATIONS, 0)
-        rows.append(_row(number, next(each for each in experiments if each.label == label)))
-    print(markdown(["Design", "N", "T", "`study`", "`paper_table`", "Unprojected score", "Published"], rows))
+        rows += [_row(number, each) for each in experiments if each.label == label]
+    print(markdown(["Design", "Errors", "N", "T", "`study`", "`paper_table`", "Unprojected score", "Published"], rows))
 
 
 if __name__ == "__main__":
