@@ -27,6 +27,12 @@ def whole(value: Any, name: str, meaning: str, lowest: int = 1, highest: int | N
     return int(value)
 
 
+def flag(value: Any, name: str) -> bool:
+    if np.ndim(value) or value not in (True, False):
+        raise PSTRError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def order(value: Any, name: str = "im") -> int:
     why = "higher powers of q cannot be told apart in double precision, and the paper uses 1 to 3"
     return whole(value, name, "the order of the transition function", 1, MAX_ORDER, why)

@@ -19,7 +19,10 @@ def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         frame = data.copy()
     elif isinstance(data, dict):
-        frame = pd.DataFrame(data, copy=True)
+        try:
+            frame = pd.DataFrame(data, copy=True)
+        except ValueError as error:
+            raise PSTRError(f"A dict of data needs columns of one length ({error}).") from None
     else:
         frame = _from_other_library(data)
     frame.columns = pd.Index([str(name) for name in frame.columns.tolist()], dtype=object)
@@ -49,6 +52,11 @@ def find(frame: pd.DataFrame, column: Any, argument: str) -> str:
     """The name of a column given by name, or by position counting from 1."""
     names = frame.columns.tolist()
     if is_whole(column):
+        if (label := str(int(column))) in names and names.index(label) + 1 != column:
+            raise PSTRError(
+                f"{argument} has {label}, which could be a position, counting from 1, or the column of that name. "
+                f"Give names as text, as in '{label}'."
+            )
         if not 1 <= column <= len(names):
             raise PSTRError(
                 f"{argument} has position {column}, but positions count from 1, as in R, and the last is {len(names)}."
@@ -79,6 +87,11 @@ def describe_row(index: pd.Index, position: int) -> str:
 
 def numeric(column: pd.Series, name: str) -> Floats:
     """The values as floats, NaN where missing."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        raise PSTRError(
+            f"Column '{name}' must hold numbers, but is categorical from {describe_row(column.index, 0)} on. Make "
+            f"dummies of it, as C({name}) does in a formula, or use astype(float) if its values are amounts."
+        )
     if column.dtype.kind not in "biuf":
         _require_numbers(column, name)
         column = column.astype(object).where(column.notna(), np.nan)

@@ -1,6 +1,6 @@
 """`vq`: one more variable for the rows of a panel, given by name or as values."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from pypstr.core.arrays import Floats
 from pypstr.data.columns import describe_row, find, numeric
-from pypstr.data.formula import Terms
+from pypstr.data.formula import Terms, with_expression
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError, warn
 
@@ -20,10 +20,11 @@ class Variable:
 
 
 def extra_variable(panel: Panel, vq: Any, terms: Terms | None) -> Variable:
-    if isinstance(vq, str) or np.ndim(vq) == 0:
+    vq = vq[0] if isinstance(vq, list | tuple) and len(vq) == 1 else vq
+    if isinstance(vq, str) or not hasattr(vq, "__len__"):
         frame = panel.frame
         if terms and isinstance(vq, str):
-            frame, (vq, *_) = replace(terms, specs={}).evaluate(frame, [vq])
+            frame, vq = with_expression(frame, panel.keying, vq)
         name = find(frame, vq, "vq")
         values = numeric(frame[name], name)[panel.rows]
     else:
@@ -45,42 +46,52 @@ def extra_variable(panel: Panel, vq: Any, terms: Terms | None) -> Variable:
 
 def _aligned(panel: Panel, vq: Any) -> Floats:
     """Values for the rows kept, in the panel's order. Labels decide where there are any, and otherwise the length."""
-    if np.ndim(vq) == 2 and np.shape(vq)[1] == 1:
-        vq = vq.iloc[:, 0] if isinstance(vq, pd.DataFrame) else np.asarray(vq)[:, 0]
-    if np.ndim(vq) != 1:
-        raise PSTRError(f"vq must be one column of values, not an array of shape {np.shape(vq)}.")
-    column = vq if isinstance(vq, pd.Series) else pd.Series(np.asarray(vq))
-    values, frame, rows = numeric(column, "vq"), panel.frame, panel.rows
-    if isinstance(vq, pd.Series):
-        if vq.index.equals(frame.index):
-            return values[rows]
-        # Labels 0, 1, 2, … may be pandas' default rather than the data's own.
-        if vq.index.is_unique and not vq.index.equals(pd.RangeIndex(len(vq))):
-            for labels in (frame.index[rows], panel.index()):
-                comparable = labels.nlevels == vq.index.nlevels and labels.is_unique
-                if comparable and (found := vq.index.get_indexer(labels)).min() >= 0:
-                    return values[found]
-    if len(values) not in (len(frame), len(rows)):
+    column, frame, rows = _one_column(vq), panel.frame, panel.rows
+    values, labels = numeric(column, "vq"), column.index if isinstance(vq, pd.Series | pd.DataFrame) else None
+    if labels is not None and labels.equals(frame.index):
+        return values[rows]
+    readings = {}
+    for own in (frame.index[rows], panel.index()) if labels is not None and labels.is_unique else ():
+        if own.nlevels == column.index.nlevels and own.is_unique and (at := column.index.get_indexer(own)).min() >= 0:
+            readings["by their labels"] = values[at]
+    # Labels 0, 1, 2, … may be pandas' default rather than the data's own.
+    plain = column.index.equals(pd.RangeIndex(len(values)))
+    if readings and not plain:
+        return readings["by their labels"]
+    if len(values) == len(frame):
+        readings["in the order of the data's rows"] = values[rows]
+    if len(values) == len(rows):
+        readings["as sorted by individual and then time"] = values
+        readings["in the order of the rows kept"] = values[np.argsort(np.argsort(rows))]
+    if not readings:
         raise PSTRError(
             f"vq has {len(values)} values, but the data have {len(frame)} rows and {len(rows)} were kept. Give that "
             "many values, or a column name."
         )
-    if (np.diff(rows) > 0).all():
-        return values[rows] if len(values) == len(frame) else values
-    return _unsorted(panel, values)
+    return _likeliest(panel, readings, trusted=plain)
 
 
-def _unsorted(panel: Panel, values: Floats) -> Floats:
-    """Bare values for data that were not sorted: they follow the data's order, or the model's as `mQ` does."""
-    frame, rows = panel.frame, panel.rows
-    whole = len(values) == len(frame)
-    as_data = values[rows] if whole else values[np.argsort(np.argsort(rows))]
-    for _, column in frame.select_dtypes("number").items():
-        known = column.to_numpy(dtype=float, na_value=np.nan)[rows]
-        for reading in (as_data, values):
+def _one_column(vq: Any) -> pd.Series:
+    if isinstance(vq, pd.Series):
+        return vq
+    try:
+        table = vq if isinstance(vq, pd.DataFrame) else pd.DataFrame(np.asarray(vq))
+    except ValueError:
+        table = pd.DataFrame()
+    if table.shape[1] != 1:
+        raise PSTRError("vq must be a column's name or one column of values.")
+    return table.iloc[:, 0]
+
+
+def _likeliest(panel: Panel, readings: dict[str, Floats], trusted: bool) -> Floats:
+    """The reading on which all agree, or that is a column of the data; failing that the first, with a warning."""
+    how, first = next(iter(readings.items()))
+    if trusted and all(np.array_equal(first, other, equal_nan=True) for other in readings.values()):
+        return first
+    for _, column in panel.frame.select_dtypes("number").items():
+        known = column.to_numpy(dtype=float, na_value=np.nan)[panel.rows]
+        for reading in readings.values():
             if np.array_equal(reading, known):
                 return reading
-    if len(frame) == len(rows) or not whole:
-        order = "in the order of the data's rows" if whole else "sorted by individual and then time"
-        warn(f"The data are not sorted and vq has no labels; its values are taken {order}. A column name is safer.")
-    return as_data if whole else values
+    warn(f"vq has no labels that surely match the data's rows; its values are taken {how}. A column name is safer.")
+    return first

@@ -1,121 +1,116 @@
-"""Formulas such as `y ~ lag(x) + z | lag(x)`, turned into plain columns by formulaic."""
+"""Formulas such as `y ~ lag(x) + z | lag(x)`, turned into plain columns."""
 
-import warnings
-from collections.abc import Callable
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pypstr.arguments import as_list, is_whole, nearest
-from pypstr.data.columns import numeric
+from pypstr.arguments import as_list
+from pypstr.core.arrays import Mask
+from pypstr.data.expressions import Evaluation, readable
 from pypstr.data.keys import Keying, Keys
 from pypstr.errors import PSTRError
+
+# A side of a formula is a list of terms, and a term the expressions that are multiplied. The constant has none.
+Side = list[tuple[str, ...]]
+INTERCEPT = "intercept"
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A frame with the terms added, and the names in `dep`, `indep`, `indep_k` and `tvars`.
+
+    `gaps` marks the missing rows of each input. `tangled` are the inputs that enter through more than one term.
+    """
+
+    frame: pd.DataFrame
+    names: list[list[str] | None]
+    gaps: dict[str, Mask]
+    tangled: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Terms:
-    """The terms of a model, each with what it learnt (a mean, a set of categories) for use on new data."""
+    """A parsed formula. `specs` fills with what its terms learn from the first frame, for use on later ones."""
 
-    keying: Keying
+    sides: tuple[Side | None, ...]
+    tvars: tuple[str, ...]
     specs: dict[str, Any] = field(default_factory=dict)
+    tangled: tuple[str, ...] = ()
 
-    def evaluate(self, frame: pd.DataFrame, terms: list[str]) -> tuple[pd.DataFrame, list[str]]:
-        """The frame with a column for each term, and those columns' names."""
-        context, names = _panel_functions(self.keying.keys(frame)), []
-        frame = frame.copy(deep=False)
-        for term in terms:
-            if term in frame.columns and term not in self.specs:
-                names.append(term)
-                continue
-            for name, column in self._columns(frame, term, context).items():
-                frame[name] = column.to_numpy()
-                names.append(name)
-        return frame, names
+    @classmethod
+    def parse(cls, formula: Any, tvars: Any) -> "Terms":
+        if tvars is None or not all(isinstance(term, str) for term in as_list(tvars)):
+            raise PSTRError(f'tvars is required, as names or expressions such as "lag(debt)", not {tvars!r}.')
+        dep, indep, *switching = _sides(formula)
+        # Among the linear terms the fixed effects stand in for a constant; among those that switch they do not.
+        return cls((dep, [term for term in indep if term], switching[0] if switching else None), tuple(as_list(tvars)))
 
-    def rebuild(self, frame: pd.DataFrame, without: str) -> pd.DataFrame:
-        """The same columns for new data, which need not have what the column `without` is made from."""
-        return self.evaluate(frame, [term for term, spec in self.specs.items() if without not in spec.column_names])[0]
-
-    def _columns(self, frame: pd.DataFrame, term: str, context: dict[str, Any]) -> pd.DataFrame:
-        from formulaic import Formula, model_matrix
-        from formulaic.errors import DataMismatchWarning, FormulaicError
-
-        try:
-            plain = frame.reset_index(drop=True)
-            for name in map(str, Formula(term).required_variables):
-                if name in plain.columns and "C(" not in term and "==" not in term:
-                    plain[name] = numeric(frame[name], name)
-            with np.errstate(all="ignore"), warnings.catch_warnings():
-                warnings.simplefilter("error", DataMismatchWarning)
-                matrix = model_matrix(self.specs.get(term, term), plain, context=context, na_action="drop")
-        except (FormulaicError, SyntaxError, DataMismatchWarning) as error:
-            raise _explained(error, term, frame) from None
-        self.specs.setdefault(term, matrix.model_spec)
-        return pd.DataFrame(matrix).drop(columns="Intercept", errors="ignore").reindex(plain.index)
+    def columns(self, frame: pd.DataFrame, keys: Keys, with_dep: bool = True) -> Columns:
+        """Terms are computed on the rows that have every input, so that only categories in use get dummies."""
+        evaluation = Evaluation(frame, keys, self.specs)
+        sides = [_rewritten(evaluation, side) for side in (self.sides[0] if with_dep else None, *self.sides[1:])]
+        candidates = [evaluation.rewrite(expression) for expression in self.tvars]
+        terms = {*(term for side in sides[1:] for term in side or ()), *(f"{{{code}}}" for code in candidates)}
+        everything = " ".join([*(sides[0] or ()), *terms])
+        rows, names = evaluation.complete(everything), []
+        added: dict[str, pd.Series] = {}
+        for side in sides:
+            made = dict(evaluation.matrix(" + ".join(filter(None, side)), rows).items()) if side and any(side) else {}
+            if side and "" in side:
+                made = {INTERCEPT: pd.Series(np.ones(len(frame)))} | made
+            added |= made
+            names.append(None if side is None else list(made))
+        added |= {readable(code): evaluation.column(code) for code in candidates}
+        used = {label: evaluation.inputs[label] for label in sorted(set(evaluation.uses(everything)))}
+        frame = _with(frame, {name: used.get(name, values) for name, values in added.items()}, set(used))
+        counts = Counter(label for term in terms for label in set(evaluation.uses(term)))
+        gaps = {label: values.isna().to_numpy() for label, values in used.items()}
+        tangled = tuple(sorted(label for label, count in counts.items() if count > 1))
+        return Columns(frame, [*names, [readable(code) for code in candidates]], gaps, tangled)
 
 
-def parse(formula: str) -> tuple[list[str], list[str], list[str] | None]:
-    """The terms of dep, indep and indep_k, in the order written. The fixed effects stand in for an intercept."""
+def _rewritten(evaluation: Evaluation, side: Side | None) -> list[str] | None:
+    """Each term as formulaic should see it. The constant is the empty string."""
+    if side is None:
+        return None
+    return [":".join(f"{{{evaluation.rewrite(factor)}}}" for factor in term) for term in side]
+
+
+def with_expression(frame: pd.DataFrame, keying: Keying, expression: str) -> tuple[pd.DataFrame, str]:
+    """The frame with one more column, and that column's name."""
+    evaluation = Evaluation(frame, keying.keys(frame), {})
+    code = evaluation.rewrite(expression)
+    return _with(frame, {readable(code): evaluation.column(code)}, set(evaluation.inputs)), readable(code)
+
+
+def _with(frame: pd.DataFrame, columns: dict[str, pd.Series], inputs: set[str]) -> pd.DataFrame:
+    frame = frame.copy(deep=False)
+    for name, values in columns.items():
+        if name not in frame.columns or name not in inputs:
+            frame[name] = values.to_numpy()
+    return frame
+
+
+def _sides(formula: Any) -> list[Side]:
     from formulaic import Formula
     from formulaic.errors import FormulaicError
+    from formulaic.parser import DefaultFormulaParser
 
     example = 'Write it as "y ~ x1 + x2", or "y ~ x1 + x2 | x1" if only x1 switches.'
+    parser = DefaultFormulaParser(include_intercept=False)
     try:
-        parsed: Any = Formula(formula, _ordering="none") if isinstance(formula, str) else None
+        parsed: Any = Formula(formula, _ordering="none", _parser=parser) if isinstance(formula, str) else None
     except (FormulaicError, SyntaxError) as error:
         raise PSTRError(f"Cannot read the formula {formula!r}: {str(error).splitlines()[0]} {example}") from None
     right = getattr(parsed, "rhs", ())
     sides: list[Any] = [getattr(parsed, "lhs", None), *(right if isinstance(right, tuple) else [right])]
     if len(sides) not in (2, 3) or isinstance(sides[0], tuple):
         raise PSTRError(f"Cannot read the formula {formula!r}. {example}")
-    dep, indep, *switching = ([_text(term) for term in side if str(term) != "1"] for side in sides)
-    return dep, indep, switching[0] if switching else None
+    return [[() if str(term) == "1" else tuple(map(_expression, term.factors)) for term in side] for side in sides]
 
 
-def expressions(tvars: Any) -> list[str]:
-    """Candidate transition variables, each a column or a term such as `lag(x)`."""
-    if tvars is None or not all(isinstance(term, str) for term in as_list(tvars)):
-        raise PSTRError(f'tvars is required, as names or terms such as "lag(debt)", not {tvars!r}.')
-    return as_list(tvars)
-
-
-def _text(term: Any) -> str:
-    """A lone column by its name, and anything else as formulaic can read it again."""
-    lookups = [factor.eval_method.value == "lookup" for factor in term.factors]
-    if lookups == [True]:
-        return str(term.factors[0].expr)
-    pairs = zip(term.factors, lookups, strict=True)
-    return ":".join(f"`{factor.expr}`" if lookup else f"{{{factor.expr}}}" for factor, lookup in pairs)
-
-
-def _explained(error: Exception, term: str, frame: pd.DataFrame) -> PSTRError:
-    cause, term = error.__cause__, term.removeprefix("{").removesuffix("}")
-    if isinstance(cause, PSTRError):
-        return cause
-    if isinstance(cause, NameError):
-        name = cause.name or term
-        return PSTRError(
-            f"The term {term} uses '{name}', which is not a column of the data. {nearest(name, frame.columns)}"
-        )
-    return PSTRError(f"Cannot compute the term {term}: {str(error).splitlines()[0]}")
-
-
-def _panel_functions(keys: Keys) -> dict[str, Callable[..., pd.Series]]:
-    rows = keys.order
-    cells = pd.MultiIndex.from_arrays([keys.entity[rows], keys.period[rows]])
-
-    def lag(x: Any, k: int = 1) -> pd.Series:
-        """The same individual's value k periods earlier on the calendar; missing if there is no such row."""
-        if not is_whole(k):
-            raise PSTRError(f"The k of lag(x, k) is a whole number of periods, not {k!r}.")
-        earlier = cells.get_indexer(pd.MultiIndex.from_arrays([keys.entity[rows], keys.period[rows] - int(k)]))
-        result = np.full(len(keys.entity), np.nan)
-        result[rows[earlier >= 0]] = np.asarray(x, dtype=float)[rows[earlier[earlier >= 0]]]
-        return pd.Series(result)
-
-    def diff(x: Any, k: int = 1) -> pd.Series:
-        return np.asarray(x, dtype=float) - lag(x, k)
-
-    return {"lag": lag, "diff": diff}
+def _expression(factor: Any) -> str:
+    return f"`{factor.expr}`" if factor.eval_method.value == "lookup" else str(factor.expr)

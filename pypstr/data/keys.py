@@ -58,10 +58,11 @@ class Keying:
         first, second = (pd.Series(frame.index.get_level_values(level)) for level in (0, 1))
         return first.rename(str(first.name or "entity")), second.rename(str(second.name or "time"))
 
-    def keys(self, frame: pd.DataFrame) -> "Keys":
+    def keys(self, frame: pd.DataFrame, calendar: pd.Index | None = None) -> "Keys":
+        """With a `calendar`, periods are placed among its labels too, so that gaps stay what they were there."""
         entities, times = self.labels(frame)
         entity, names = _numbered(entities)
-        period = times.to_numpy() - 1 if self.length else calendar_positions(times, str(times.name))
+        period = times.to_numpy() - 1 if self.length else positions_beside(times, calendar)[0]
         known = np.flatnonzero((entity >= 0) & (period >= 0))
         code = entity[known] * (int(period.max()) + 1) + period[known]
         order = np.argsort(code, kind="stable")
@@ -84,6 +85,21 @@ class Keys:
     order: Ints
     entities: pd.Index
     times: pd.Series
+
+    def earlier(self, periods: int) -> Ints:
+        """For each row, the row of the same individual so many periods before, or −1."""
+        rows, found = self.order, np.full(len(self.entity), -1)
+        cells = pd.MultiIndex.from_arrays([self.entity[rows], self.period[rows]])
+        at = cells.get_indexer(pd.MultiIndex.from_arrays([self.entity[rows], self.period[rows] - periods]))
+        found[rows[at >= 0]] = rows[at[at >= 0]]
+        return found
+
+
+def positions_beside(times: pd.Series, calendar: pd.Index | None) -> tuple[Ints, Ints]:
+    """The positions of `times` and of `calendar` on the calendar that they make together."""
+    both = times if calendar is None else pd.concat([times, calendar.to_series()], ignore_index=True)
+    positions = calendar_positions(both, str(times.name))
+    return positions[: len(times)], positions[len(times) :]
 
 
 def _numbered(labels: pd.Series) -> tuple[Ints, pd.Index]:

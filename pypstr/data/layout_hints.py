@@ -1,4 +1,4 @@
-"""With `iT`, the order of the rows is taken on trust. Other columns of the frame often show that it is wrong."""
+"""Signs that the panel's layout is not what the user said. With `iT`, the order of the rows is taken on trust."""
 
 import re
 from itertools import combinations, product
@@ -23,6 +23,16 @@ def layout_warnings(frame: pd.DataFrame, length: int, regressors: set[str]) -> l
         f"iT={length} takes each {length} consecutive rows as one individual, in time order, but {evidence}. iT is the "
         "number of periods, not of individuals, and rows must be sorted by individual and then time. Giving entity= "
         "and time= instead of iT avoids this."
+    ]
+
+
+def swap_warnings(entities: pd.Index, time: str) -> list[str]:
+    entity = str(entities.name)
+    if not (_TIME.fullmatch(entity) or entities.dtype.kind == "M") or _TIME.fullmatch(time):
+        return []
+    return [
+        f"'{entity}' is taken as the individual and '{time}' as time, which looks the wrong way round. A MultiIndex "
+        "must be (entity, time); entity= and time= can name its levels."
     ]
 
 

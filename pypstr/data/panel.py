@@ -1,6 +1,6 @@
 """One validated panel from the user's frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from pypstr.core.surface import Switching
 from pypstr.data import identification
 from pypstr.data.columns import find_all, numeric
 from pypstr.data.keys import Keying, Keys
-from pypstr.data.layout_hints import layout_warnings
+from pypstr.data.layout_hints import layout_warnings, swap_warnings
 from pypstr.errors import PSTRError
 
 
@@ -25,6 +25,8 @@ class Variables:
     indep: tuple[str, ...]
     indep_k: tuple[str, ...]
     tvars: tuple[str, ...]
+    # Under a formula, the missing rows of what the terms are made from: these are the causes to report.
+    inputs: dict[str, Mask] = field(default_factory=dict)
 
     @classmethod
     def of(cls, frame: pd.DataFrame, dep: Any, indep: Any, indep_k: Any, tvars: Any) -> "Variables":
@@ -97,7 +99,8 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     keys = keying.keys(frame)
     if balanced:
         _require_balance(keys)
-    gaps = {name: np.isnan(column) for name, column in values.items()}
+    explained = np.logical_or.reduce([np.zeros(len(frame), bool), *names.inputs.values()])
+    gaps = {name: np.isnan(column) & ~explained for name, column in values.items()} | names.inputs
     gaps |= {f"{keys.entities.name} (entity)": keys.entity < 0, f"{keys.times.name} (time)": keys.period < 0}
     rows, dropped = _rows_kept(keys, gaps, balanced)
 
@@ -117,6 +120,8 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     notes = _drop_warnings(dropped, len(frame), balanced)
     if keying.length:
         notes += layout_warnings(frame, keying.length, {names.dep, *names.indep, *names.indep_k})
+    else:
+        notes += swap_warnings(keys.entities, str(keys.times.name))
     if names.dep in names.tvars:
         notes.append(f"The dependent variable '{names.dep}' is in tvars. q must be exogenous: use its lag instead.")
     periods = pd.Index(keys.times.iloc[rows[first]])

@@ -78,13 +78,12 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
 
         `lag(x, k=1)` and `diff(x)`, here or in `tvars`, keep to each individual and respect gaps in time.
         """
-        frame, columns = as_frame(data), []
-        terms = formulas.Terms(Keying.of(frame, iT, entity, time))
-        for group in (*formulas.parse(formula), formulas.expressions(tvars)):
-            frame, made = (frame, None) if group is None else terms.evaluate(frame, group)  # type: ignore[assignment]
-            columns.append(made)
-        model = cls.__new__(cls)
-        options = model._start(frame, Variables.of(frame, *columns), terms.keying, im, time_effects, compat, terms)
+        frame, terms = as_frame(data), formulas.Terms.parse(formula, tvars)
+        keying = Keying.of(frame, iT, entity, time)
+        made, model = terms.columns(frame, keying.keys(frame)), cls.__new__(cls)
+        names = replace(Variables.of(made.frame, *made.names), inputs=made.gaps)
+        terms = replace(terms, tangled=made.tangled)
+        options = model._start(made.frame, names, keying, im, time_effects, compat, terms)
         rest = written(cls.from_formula, {"tvars": tvars} | options)
         model._record((f"m = pypstr.PSTR.from_formula({formula!r}, data, {rest})",))
         return model
@@ -101,7 +100,7 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
     ) -> dict[str, Any]:
         """Build the panel. Returns the options as a call that repeats this one should give them."""
         conventions, order = conventions_for(compat, keying.length is not None), arguments.order(im)
-        if time_effects:
+        if arguments.flag(time_effects, "time_effects"):
             conventions.require_beyond_r("time_effects=True absorbs a dummy for each period")
         with one_blas_thread():
             panel = build_panel(frame, names, keying, bool(time_effects), conventions.limited_to_r)
@@ -176,8 +175,8 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         """
 
         def step(results: Results) -> Results:
-            form = Form.of(results, iq, im, time_varying)
-            return estimation.fit_requested(results, form, par, useDelta, vLower, vUpper, method, trim)
+            form, in_delta = Form.of(results, iq, im, time_varying), arguments.flag(useDelta, "useDelta")
+            return estimation.fit_requested(results, form, par, in_delta, vLower, vUpper, method, trim)
 
         given = {"im": im, "iq": iq, "par": par, "useDelta": useDelta, "vLower": vLower, "vUpper": vUpper}
         return self._run(step, PSTR.EstPSTR, given | {"method": method, "time_varying": time_varying, "trim": trim})

@@ -11,6 +11,7 @@ from pypstr.core.effects import fixed_effects, time_effect_errors
 from pypstr.core.estimate import jacobian
 from pypstr.core.surface import Block, Surface
 from pypstr.data.columns import as_frame, find, numeric
+from pypstr.data.keys import positions_beside
 from pypstr.errors import PSTRError, warn
 from pypstr.results import Fit, Results
 
@@ -35,16 +36,19 @@ def predict(results: Results, data: Any) -> pd.Series:
     if data is None:
         return pd.Series(panel.y - fit.residuals, panel.index(), name=panel.dep)
     frame = as_frame(data)
-    if panel.keying.length and len(frame) != len(panel.frame):
+    default_index = frame.index.equals(pd.RangeIndex(len(panel.frame)))
+    if panel.keying.length and not (frame.index.equals(panel.frame.index) or default_index):
         raise PSTRError(
             f"A model made with iT knows individuals only by position, so data must have the same {len(panel.frame)} "
-            f"rows, not {len(frame)}. To predict other rows, make the model with entity= and time=."
+            "rows in the same order. To predict other rows, make the model with entity= and time=."
         )
     entities, times = panel.keying.labels(frame)
-    entity, slot = _positions(panel.entities, entities), _positions(panel.periods, times)
+    entity = panel.entities.astype(object).get_indexer(entities.astype(object))
+    asked, fitted = positions_beside(times, panel.periods)
+    slot = pd.Index(fitted).get_indexer(asked)
     by_entity, by_period = effects(fit)
     if results.terms:
-        frame = results.terms.rebuild(frame, without=panel.dep)
+        frame = results.terms.columns(frame, panel.keying.keys(frame, panel.periods), with_dep=False).frame
     values = _regression(results, fit, frame, slot) + by_entity[entity] + by_period[slot]
     causes = {
         "have a missing value": np.isnan(values),
@@ -56,10 +60,6 @@ def predict(results: Results, data: Any) -> pd.Series:
         why = ", ".join(f"{rows.sum()} {cause}" for cause, rows in causes.items() if rows.any())
         warn(f"{unknown.sum()} of {len(frame)} predictions are NaN: {why}.")
     return pd.Series(np.where(unknown, np.nan, values), frame.index, name=panel.dep)
-
-
-def _positions(known: pd.Index, labels: pd.Series) -> Ints:
-    return known.astype(object).get_indexer(labels.astype(object))
 
 
 def _regression(results: Results, fit: Fit, frame: pd.DataFrame, slot: Ints) -> Floats:

@@ -1,5 +1,6 @@
 """The arguments of EstPSTR, checked and put in the core's terms."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from pypstr.core.surface import Switching
 from pypstr.core.taylor import can_vary_in_time
 from pypstr.data.identification import check_transition_variable
 from pypstr.data.panel import Panel
-from pypstr.errors import PSTRError
+from pypstr.errors import PSTRError, warn
 from pypstr.rcompat.optim import METHODS
 from pypstr.results import TIME, Results
 
@@ -32,6 +33,8 @@ class Form:
         orders = tuple(arguments.order(one) for one in arguments.as_list(im))
         if len(orders) not in (1, len(variables)):
             raise PSTRError(f"im has {len(orders)} entries and iq {len(variables)}. Give one im, or one for each iq.")
+        if not variables and orders != (1,):
+            warn("im is ignored: without iq the model has no transition in q. Give iq to fit one.")
         if len(variables) > 1:
             conventions.require_beyond_r("This model has several transitions")
         orders = orders * len(variables) if len(orders) == 1 else orders
@@ -103,10 +106,18 @@ def candidate(panel: Panel, which: Any, argument: str) -> str:
                 "positions count from 1."
             )
         return panel.tvars[int(which) - 1]
+    if isinstance(which, str) and which not in panel.tvars:
+        # A formula respells its terms, as lag(q,2) to lag(q, 2).
+        same = [name for name in panel.tvars if _bare(name) == _bare(which)]
+        which = same[0] if len(same) == 1 else which
     if not isinstance(which, str) or which not in panel.tvars:
         hint = "Add it to tvars." if which in list(panel.frame.columns) else arguments.nearest(which, panel.tvars)
         raise PSTRError(f"{argument}={which!r} is not in tvars ({arguments.quoted(panel.tvars)}). {hint}")
     return which
+
+
+def _bare(term: str) -> str:
+    return re.sub(r"[\s`]|k\s*=", "", term).replace(",1)", ")")
 
 
 def method_name(results: Results, method: Any, has_start: bool) -> str:

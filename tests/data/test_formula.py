@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pypstr import PSTR, PSTRError
+from pypstr import PSTR, PSTRError, PSTRWarning
 from tests.panels import corrected, make_panel
 
 KEYS = {"entity": "unit", "time": "year"}
@@ -49,3 +49,51 @@ def test_transforms_keep_what_they_learnt_for_new_data():
 def test_bad_formulas_say_why(formula, message):
     with pytest.raises(PSTRError, match=message):
         PSTR.from_formula(formula, make_panel().assign(name="a"), tvars="q", **KEYS)
+
+
+def linear(formula, frame, tvars="q"):
+    return PSTR.from_formula(formula, frame, tvars=tvars, **KEYS).EstPSTR()
+
+
+def test_a_missing_input_never_becomes_false_or_spoils_a_mean():
+    frame = make_panel()
+    frame.loc[3, "x1"] = np.nan
+    model = linear("y ~ I(lag(x2) > 0) + lag(x1 > 0) + center(x1)", frame)
+    by_hand = frame.assign(a=lagged(frame, "x2"), b=lagged(frame, "x1")).dropna().eval("a = a > 0\nb = b > 0")
+    assert model.params.to_numpy() == pytest.approx(
+        corrected(by_hand, indep=["a", "b", "x1"]).EstPSTR().params.to_numpy()
+    )
+    assert "30 in 'lag(x2)'" in model.warnings[0]
+
+
+def test_categories_are_coded_on_the_rows_used_and_across_terms():
+    frame = make_panel().assign(kind=lambda rows: np.where(rows["q2"] > 3.5, "a", "b"))
+    absorbed = PSTR.from_formula("y ~ lag(x1)", frame, "q", time_effects=True, **KEYS).EstPSTR()
+    assert linear("y ~ lag(x1) + C(year)", frame).params["lag(x1)"] == pytest.approx(absorbed.params["lag(x1)"])
+    assert list(linear("y ~ x1 * C(kind)", frame).params.index) == ["x1", "C(kind)[T.b]", "x1:C(kind)[T.b]"]
+    with pytest.raises(PSTRError, match=r"C\(year\)"):
+        linear("y ~ x1 + year", frame.astype({"year": "category"}))
+
+
+def test_candidates_are_arithmetic_and_a_constant_can_switch():
+    frame = make_panel().rename(columns={"x2": "x.two"})
+    model = PSTR.from_formula("y ~ x1 + lag(x.two) | 1 + x1", frame, ["q-q2", "lag(q,k=1)"], **KEYS)
+    assert model.mQ[:, 0] == pytest.approx((frame["q"] - frame["q2"])[frame["year"] > 2001].to_numpy())
+    assert list(model.EstPSTR(iq="lag(q,1)").beta.index) == ["x1_0", "lag(x.two)_0", "intercept_1", "x1_1"]
+    assert model.EvalTest(vq="q-q2").ht[1] == model.EvalTest(vq=model.mQ[:, 0]).ht[1]
+
+
+def test_predict_takes_lags_on_the_fitted_calendar():
+    frame = make_panel()
+    model = linear("y ~ lag(x1) + x2", frame)
+    found = model.predict(
+        frame.query("unit == 1 and year in (2002, 2005, 2008)")
+        .assign(unit=1, x2=0.0)
+        .pipe(lambda rows: rows.assign(year=[2002, 2005, 2006]))
+    )
+    assert found.notna().tolist() == [False, False, True]
+
+
+def test_marginal_effects_warn_where_terms_share_a_variable():
+    with pytest.warns(PSTRWarning, match="'x1' in more than one term"):
+        linear("y ~ x1 + I(x1**2)", make_panel()).marginal_effects()

@@ -112,3 +112,21 @@ def test_sizes_past_the_limits_are_refused(monkeypatch):
     monkeypatch.setattr(pypstr.arguments, "MAX_CELLS", 1000)
     with pytest.raises(PSTRError, match="limit of 1,000 cells"):
         corrected(frame, im=3).LinTest()
+
+
+def test_a_series_is_matched_by_its_labels_after_sorting():
+    raw = make_panel().sample(frac=1, random_state=0).reset_index(drop=True)
+    model = corrected(raw.sort_values(["unit", "year"])).EstPSTR()
+    assert model.EvalTest(vq=raw["q"]).ht[1] == model.EvalTest(vq=["q"]).ht[1]
+
+
+def test_a_number_that_is_both_a_name_and_a_position_is_refused():
+    frame = make_panel().set_axis(range(7), axis=1)
+    with pytest.raises(PSTRError, match="as in '3'"):
+        pypstr.PSTR(frame, 3, [4, 5], tvars=6, iT=8)
+    assert pypstr.PSTR(frame, "2", ["3", "4"], tvars="5", iT=8).vY == pytest.approx(frame[2].to_numpy())
+
+
+def test_swapped_keys_warn():
+    with pytest.warns(PSTRWarning, match="wrong way round"):
+        corrected(make_panel().set_index(["year", "unit"]), entity=None, time=None)
