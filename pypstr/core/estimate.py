@@ -11,6 +11,8 @@ from pypstr.core.surface import Surface, Switching
 
 # The share of a parameter's curvature that must be its own for it to have a standard error.
 _IDENTIFIED = 1e-11
+# A clustered variance below this share of the classical one is rounding error.
+_DEGENERATE = 1e-12
 
 
 class Collinear(Exception):
@@ -36,6 +38,7 @@ class Estimate:
     influence: Floats
     identified: Mask
     gradient: Floats  # of the sum of squares in θ
+    degenerate: Mask  # slopes whose clustered variance is zero by construction, whatever the errors
 
     @property
     def cov(self) -> Floats:
@@ -76,15 +79,21 @@ def estimate(
     beta, residuals = slopes(design, basis, target), residualise(target, basis)
     fitted = beta @ regressors
     # Working in the basis, β's block of the Hessian is the identity and only θ's block needs care.
-    to_beta = np.linalg.inv(np.triu(cross(basis, design)))
+    to_beta = np.linalg.inv(np.triu(cross(basis, design))).astype(float)
     del regressors, design
 
     def scores(variables: Floats) -> Floats:
         return layout.totals(variables * residuals) if cluster else variables * residuals
 
+    def result(influence: Floats, identified: Mask, gradient: Floats) -> Estimate:
+        plain = squares(to_beta) * squares(residuals) / layout.rows
+        degenerate = np.append(squares(influence[: len(beta)]) < _DEGENERATE * plain, np.zeros(len(theta), bool))
+        identified = np.append(np.ones(len(beta), bool), identified)
+        return Estimate(beta, theta, residuals, fitted, influence, identified, gradient, degenerate)
+
     influence = scores(basis)
     if not switching.blocks:
-        return Estimate(beta, theta, residuals, fitted, to_beta @ influence, np.ones(len(beta), bool), np.zeros(0))
+        return result(to_beta @ influence, np.zeros(0, bool), np.zeros(0))
 
     jumps = surface.jumps(beta[len(x) :])
     slope = layout.within(surface.gradient(jumps))
@@ -98,8 +107,7 @@ def estimate(
     inverse, identified = _invert(concentrated, squares(slope))
     on_theta = inverse @ (scores(slope) - coupling.T @ influence)
     influence = np.vstack([to_beta @ (influence - coupling @ on_theta), on_theta])
-    identified = np.concatenate([np.ones(len(beta), bool), identified])
-    return Estimate(beta, theta, residuals, fitted, influence, identified, -2 * slope @ residuals)
+    return result(influence, identified, -2 * slope @ residuals)
 
 
 def _invert(hessian: Floats, size: Floats) -> tuple[Floats, Mask]:

@@ -8,24 +8,29 @@ paper's m = 2 design, 95% intervals around such fits cover about 76% of the time
 import numpy as np
 
 from pypstr.core.arrays import Floats
-from pypstr.core.limits import STEEPNESS, Box
+from pypstr.core.limits import Box
 from pypstr.core.problem import Problem
 from pypstr.core.search import Minimum, local_minimum
+from pypstr.core.surface import Switching
 
 # Values of γ·sd(q)^m: above the first a fit is nearly sharp, up to the second it is smooth, and the third is a start.
 _SHARP, _SMOOTH, _START = 20.0, 10.0, 3.0
 
 
+def sharp_slopes(switching: Switching, theta: Floats, box: Box) -> dict[int, float]:
+    """For each nearly sharp transition: the place of its δ in θ, and the δ at which its steepness would be 1."""
+    parts = zip(switching.theta_slices, switching.orders, strict=True)
+    units = {part.start: -order * np.log(box.spread[part.start + 1]) for part, order in parts}
+    return {at: unit for at, unit in units.items() if theta[at] > unit + np.log(_SHARP)}
+
+
 def gentler_minimum(problem: Problem, theta: Floats, box: Box) -> Minimum | None:
     """The local minimum with every nearly sharp transition held smooth; None if there is no such transition."""
-    deltas = np.array([part.start for part in problem.switching.theta_slices])
-    unit = box.lower - np.log(STEEPNESS[0])  # the δ at which γ·sd(q)^m is 1
-    sharp = deltas[theta[deltas] > unit[deltas] + np.log(_SHARP)]
-    if not len(sharp):
-        return None
+    sharp = sharp_slopes(problem.switching, theta, box)
     start, upper = theta.copy(), box.upper.copy()
-    start[sharp], upper[sharp] = unit[sharp] + np.log(_START), unit[sharp] + np.log(_SMOOTH)
-    return local_minimum(problem, start, Box(box.lower, upper, box.spread))
+    for at, unit in sharp.items():
+        start[at], upper[at] = unit + np.log(_START), unit + np.log(_SMOOTH)
+    return local_minimum(problem, start, Box(box.lower, upper, box.spread)) if sharp else None
 
 
 def allowing_for(estimate: tuple[Floats, Floats], gentler: tuple[Floats, Floats]) -> Floats:

@@ -26,7 +26,8 @@ class Grid:
         (q,), (self._order,) = problem.switching.q, problem.switching.orders
         inside = q[(q > box.lower[1]) & (q < box.upper[1])]
         self._values = np.unique(np.concatenate([inside, box.lower[1:2], box.upper[1:2]]))
-        self._deltas = np.linspace(box.lower[0], box.upper[0], _LEVELS)
+        levels = round(_LEVELS * (box.upper[0] - box.lower[0]) / np.log(STEEPNESS[1] / STEEPNESS[0]))
+        self._deltas = np.linspace(box.lower[0], box.upper[0], max(levels, _LEVELS))
         self._points = int(_BUDGET / (_LEVELS * problem.layout.rows * problem.switching.columns))
 
     def starts(self, count: int) -> Floats:
@@ -58,7 +59,7 @@ class Grid:
         ranks = np.linspace(0, len(values) - 1, min(most - even, 2 * len(values) - 1))
         spaced = np.linspace(values[0], values[-1], even + 2)[1:-1]
         pool = np.sort(np.concatenate([np.interp(ranks, np.arange(len(values)), values), spaced]))
-        steepness = STEEPNESS[0] * np.exp(delta - self._box.lower[0])
+        steepness = STEEPNESS[1] * np.exp(delta - self._box.upper[0])
         width = self._box.spread[1] * min(0.4, 1 / steepness)
         # The offset keeps round values of q away from the edges of the bins, where rounding would sort them.
         first = np.unique(np.floor((pool - pool[0]) / width + 0.318), return_index=True)[1]

@@ -9,11 +9,14 @@ from pypstr.core.surface import Switching
 
 # Limits of γ·sd(q)^m. Below the first g is a straight line over the data, and above the second a step.
 STEEPNESS = (0.05, 500.0)
+# A few huge values can make sd(q) so large that the upper limit would still be smooth over most of the data. For that
+# limit, sd(q) is therefore capped at this many interquartile ranges. A normal q has 0.74.
+_HEAVY = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Limits of θ. `spread` is sd(q) for a location and 1 for δ, so that steps do not depend on the units of q."""
+    """Limits of θ. `spread` is the capped sd(q) for a location and 1 for δ: steps do not depend on the units of q."""
 
     lower: Floats
     upper: Floats
@@ -26,8 +29,10 @@ class Box:
         for q, order in zip(switching.q, switching.orders, strict=True):
             sd = q.std(axis=-1, ddof=1)
             low, high = np.quantile(q, [trim, 1 - trim], axis=-1) if trim else (q.min(axis=-1), q.max(axis=-1))
-            flat, steep = (np.log(limit) - order * np.log(sd) for limit in STEEPNESS)
-            columns += [(flat, steep, np.ones_like(sd))] + [(low, high, sd)] * order
+            middle = np.subtract(*np.quantile(q, [0.75, 0.25], axis=-1))
+            spread = np.where(middle > 1e-9 * sd, np.minimum(sd, _HEAVY * middle), sd)
+            flat, steep = np.log(STEEPNESS[0]) - order * np.log(sd), np.log(STEEPNESS[1]) - order * np.log(spread)
+            columns += [(flat, steep, np.ones_like(sd))] + [(low, high, spread)] * order
         return cls(*(np.stack(np.broadcast_arrays(*side), axis=-1) for side in zip(*columns, strict=True)))
 
     def take(self, samples: Ints) -> "Box":

@@ -72,7 +72,10 @@ def _units(switching: Switching, theta: Floats, box: Box) -> Floats:
     for part, order in zip(switching.theta_slices, switching.orders, strict=True):
         log_steepness = theta[:, part.start] + order * np.log(unit[:, part.start + 1])
         steepness = np.exp(np.minimum(log_steepness, np.log(STEEPNESS[1])))
-        unit[:, part][:, 1:] /= np.maximum(1, steepness / 3)[:, None]
+        # Only a heavy-tailed q has a range of over 20 spreads, which a flat transition should cross in a few steps.
+        widest = (box.upper - box.lower)[..., part.start + 1] / (20 * unit[:, part.start + 1])
+        stretch = np.maximum(1, np.minimum(widest, np.exp(np.minimum(-log_steepness / order, 50))))
+        unit[:, part][:, 1:] *= (stretch / np.maximum(1, steepness / 3))[:, None]
     return unit
 
 

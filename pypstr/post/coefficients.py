@@ -7,10 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from pypstr.arguments import quoted
 from pypstr.core.arrays import Floats, combine, squares
 from pypstr.core.fitted import Fitted
 from pypstr.core.gentler import allowing_for
 from pypstr.core.surface import Block, Surface
+from pypstr.errors import warn
 from pypstr.results import Fit, Results
 
 _STEP = 1e-5
@@ -48,7 +50,8 @@ def _with_errors(fit: Fit, gradient_of: Callable[[Fitted], Floats]) -> tuple[Flo
         used = np.flatnonzero(gradient.any(axis=1))
         # A square root of the covariance keeps the variance from going negative where large terms cancel.
         root = np.linalg.qr(solved.influence[used].T, mode="r")
-        return solved.beta @ gradient[: len(solved.beta)], np.sqrt(squares((root @ gradient[used]).T))
+        errors = np.nan if solved.degenerate[used].any() else 1.0
+        return solved.beta @ gradient[: len(solved.beta)], errors * np.sqrt(squares((root @ gradient[used]).T))
 
     found = at(fit.arrays)
     return (found[0], allowing_for(found, at(fit.gentler))) if fit.gentler else found
@@ -76,6 +79,12 @@ def coefficients(results: Results) -> pd.DataFrame:
 def marginal_effects(results: Results) -> pd.DataFrame:
     fit, panel = results.require_fit("marginal_effects"), results.panel
     variables = [transition.variable for transition in fit.transitions[: len(fit.transitions) - fit.time_varying]]
+
+    if results.terms and results.terms.tangled:
+        warn(
+            f"The formula uses {quoted(results.terms.tangled)} in more than one term. Each column is the effect of "
+            "that term with the other terms held fixed, not the whole effect of the variable."
+        )
 
     def gradient(name: str, arrays: Fitted) -> Floats:
         result = _coefficient(results, arrays, name, arrays.switching.q, panel.layout.rows)
@@ -115,4 +124,5 @@ def regime_coefficients(results: Results, on: tuple[int, ...]) -> pd.DataFrame:
     weights = np.array([[float(owner == name) for owner in owners] for name in names])
     solved = fit.arrays.estimate
     errors = np.sqrt(squares(weights @ solved.influence[: len(owners)]))
+    errors[weights @ np.isnan(fit.errors[: len(owners)]) > 0] = np.nan
     return pd.DataFrame({"estimate": weights @ solved.beta, "se": errors}, index=list(names))

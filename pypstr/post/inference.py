@@ -1,6 +1,5 @@
 """P-values, confidence intervals and Wald tests of a fit's parameters."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,10 @@ from pypstr.core.arrays import Floats, ratio, squares
 from pypstr.core.basis import independent, orthonormalise, slopes
 from pypstr.core.bootstrap import LinearParameters, Statistic
 from pypstr.core.evaluation import RefitParameters
+from pypstr.core.fitted import Fitted
+from pypstr.core.gentler import sharp_slopes
 from pypstr.errors import PSTRError, warn
+from pypstr.post.restrictions import restrictions
 from pypstr.results import Fit
 from pypstr.steps.testing import Resampling
 
@@ -40,22 +42,33 @@ def wald_intervals(fit: Fit, level: float) -> pd.DataFrame:
     return _intervals(fit, fit.values - half, fit.values + half)
 
 
+def _parameter_draws(arrays: Fitted, cluster: bool) -> Statistic:
+    x = arrays.layout.variation(arrays.x)
+    linear_beta = arrays.estimate.beta[: len(x)]
+    if arrays.box is None:
+        return LinearParameters.of(arrays.layout, arrays.estimate.residuals, x, linear_beta, cluster)
+    return RefitParameters(arrays.problem().at(arrays.estimate.theta), arrays.box, cluster, x, linear_beta)
+
+
 def bootstrap_intervals(fit: Fit, level: float, resampling: Resampling) -> pd.DataFrame:
-    """Percentiles of the estimates from wild cluster draws, each refitted from the sample's estimate."""
+    """Percentiles of the estimates from wild cluster draws, each refitted from the sample's estimate.
+
+    A refit that starts on a step stays there. So beside a gentler fit, the intervals span those of both.
+    """
     arrays, cluster = fit.arrays, fit.arrays.layout.individuals > 1
-    if not cluster:
-        warn("A single time series has no clusters, so the intervals come from the wild bootstrap.")
     if resampling.draws * (1 - level) < 2 - 1e-9:
         raise PSTRError(f"iB={resampling.draws} draws are too few for a {level:.0%} interval. 999 is usual.")
-    problem, x = arrays.problem(), arrays.layout.variation(arrays.x)
-    linear_beta = arrays.estimate.beta[: len(x)]
-    statistic: Statistic
-    if arrays.box is None:
-        statistic = LinearParameters.of(arrays.layout, fit.residuals, x, linear_beta, cluster)
-    else:
-        statistic = RefitParameters(problem.at(arrays.estimate.theta), arrays.box, cluster, x, linear_beta)
-    with resampling.running("conf_int", 1) as run:
-        ends = np.quantile(run.draw(statistic), [(1 - level) / 2, (1 + level) / 2], axis=0)
+    if not cluster:
+        warn("A single time series has no clusters, so the intervals come from the wild bootstrap.")
+    if fit.gentler is None and arrays.box and sharp_slopes(arrays.switching, arrays.estimate.theta, arrays.box):
+        warn(
+            "The transition is nearly sharp and the draws stay close to it, so the intervals for gamma and c are too "
+            "narrow. pypstr.alternatives.threshold_model has an interval for a threshold."
+        )
+    fits, shares = [arrays, *filter(None, [fit.gentler])], [(1 - level) / 2, (1 + level) / 2]
+    with resampling.running("conf_int", len(fits)) as run:
+        each = np.array([np.quantile(run.draw(_parameter_draws(one, cluster)), shares, axis=0) for one in fits])
+    ends = np.array([each[:, 0].min(axis=0), each[:, 1].max(axis=0)])
     deltas = [len(arrays.estimate.beta) + part.start for part in arrays.switching.theta_slices]
     ends[:, deltas] = np.exp(ends[:, deltas])
     table = _intervals(fit, *ends)
@@ -84,7 +97,9 @@ class WaldTest:
 
 
 def wald_test(fit: Fit, restriction: Any, value: Any) -> WaldTest:
-    matrix, target = _restrictions(fit, restriction, value)
+    if restriction is None:
+        restriction = np.eye(len(fit.labels))[: len(fit.arrays.estimate.beta)]
+    matrix, target = restrictions(fit.labels, restriction, value)
     used = matrix.any(axis=0)
     if (unknown := used & np.isnan(fit.errors)).any():
         raise PSTRError(
@@ -103,45 +118,6 @@ def wald_test(fit: Fit, restriction: Any, value: Any) -> WaldTest:
     statistic = float(squares((matrix @ fit.values - target) @ slopes(spread, basis, basis).T))
     _warn_if_unidentified(fit, matrix, target)
     return WaldTest(statistic, len(matrix), float(special.chdtrc(len(matrix), statistic)))
-
-
-def _restrictions(fit: Fit, restriction: Any, value: Any) -> tuple[Floats, Floats]:
-    size = len(fit.labels)
-    if restriction is None:
-        restriction = np.eye(size)[: len(fit.arrays.estimate.beta)]
-    if isinstance(restriction, pd.DataFrame) and set(restriction.columns) <= set(fit.labels):
-        restriction = restriction.reindex(columns=fit.labels, fill_value=0)
-    elif isinstance(restriction, dict) or all(isinstance(part, str) for part in arguments.as_list(restriction)):
-        restriction, written = _parse(fit, restriction)
-        value = written if value is None else value
-    rows = len(restriction) if np.ndim(restriction) == 2 else 1
-    matrix = arguments.numbers(np.ravel(restriction), "restriction")
-    target = arguments.numbers(0 if value is None else value, "value")
-    if len(matrix) != rows * size or len(target) not in (1, rows) or not matrix.any():
-        raise PSTRError(
-            f"restriction needs a column for each of the {size} parameters ({arguments.quoted(fit.labels)}), and value "
-            'an entry for each of its rows. Or write it out, as in "x1_1 = 0, x2_1 = 0".'
-        )
-    return matrix.reshape(rows, size), np.broadcast_to(target, rows)
-
-
-def _parse(fit: Fit, text: Any) -> tuple[Floats, Floats]:
-    from formulaic.errors import FormulaicError
-    from formulaic.utils.constraints import LinearConstraints
-
-    # Labels such as lag(debt)_1 are no Python names, so each is swapped for one.
-    labels = "|".join(map(re.escape, sorted(fit.labels, key=len, reverse=True)))
-    pattern = re.compile(rf"`?(?<![\w.])({labels})(?![\w.])`?")
-    equations = [f"{k} = {v}" for k, v in text.items()] if isinstance(text, dict) else arguments.as_list(text)
-    plain = pattern.sub(lambda match: f"p{fit.labels.index(match[1])}_", ", ".join(equations))
-    try:
-        parsed = LinearConstraints.from_spec(plain, [f"p{j}_" for j in range(len(fit.labels))])
-    except (FormulaicError, KeyError, ValueError, RuntimeError, SyntaxError):
-        raise PSTRError(
-            f'Cannot read the restriction {text!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", in '
-            f"these parameters: {arguments.quoted(fit.labels)}."
-        ) from None
-    return np.asarray(parsed.constraint_matrix, float), np.asarray(parsed.constraint_values, float)
 
 
 def _warn_if_unidentified(fit: Fit, matrix: Floats, target: Floats) -> None:

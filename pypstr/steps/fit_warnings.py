@@ -11,6 +11,7 @@ from pypstr.results import Fit, Search
 from pypstr.steps.searching import Found
 
 _SMALL_REGIME = 0.05
+_LONE = 0.9
 
 
 def fit_warnings(fit: Fit, found: Found | None) -> tuple[str, ...]:
@@ -34,10 +35,28 @@ def _inference(fit: Fit) -> Iterator[str]:
             f"Standard errors clustered on only {individuals} individuals, for {len(fit.values)} parameters, tend to "
             "be too small. Prefer the bootstrap tests."
         )
-    if (unknown := np.isnan(fit.errors)).any():
+    else:
+        yield from _lone_regressors(fit)
+    unknown, degenerate = np.isnan(fit.errors), fit.arrays.estimate.degenerate
+    if (which := unknown & degenerate).any():
         yield (
-            f"The standard error of {quoted(np.array(fit.labels)[unknown])} is NaN: the sum of squares does not change "
+            f"The standard error of {quoted(np.array(fit.labels)[which])} is NaN: the estimate rests on a single "
+            "individual, or a single contrast of two, so its clustered variance is zero by construction."
+        )
+    if (which := unknown & ~degenerate).any():
+        yield (
+            f"The standard error of {quoted(np.array(fit.labels)[which])} is NaN: the sum of squares does not change "
             "with it at this estimate. The other standard errors take it as known."
+        )
+
+
+def _lone_regressors(fit: Fit) -> Iterator[str]:
+    layout = fit.arrays.layout
+    variation = layout.totals(layout.demean(fit.arrays.x) ** 2)
+    if (lone := np.flatnonzero(variation.max(axis=1) > _LONE * variation.sum(axis=1))).size:
+        yield (
+            f"Nearly all the variation behind {quoted(np.array(fit.labels)[lone])} is in one individual, so its "
+            "clustered standard error is too small."
         )
 
 
@@ -66,7 +85,7 @@ def _parameters(fit: Fit) -> Iterator[tuple[int, str, str, Floats, bool]]:
 def _limits(fit: Fit, search: Search, found: Found) -> Iterator[str]:
     theta = fit.arrays.estimate.theta
     for j, label, variable, q, is_slope in _parameters(fit):
-        shown = f"{label} = {np.exp(theta[j]) if is_slope else theta[j]:.4g}"
+        shown = f"{label} = {np.exp(min(theta[j], 300)) if is_slope else theta[j]:.4g}"
         if not is_slope and not q.min() <= theta[j] <= q.max():
             yield (
                 f"{shown} is outside the range of '{variable}' ({q.min():.4g} to {q.max():.4g}), so one regime is "
@@ -94,7 +113,7 @@ def _limits(fit: Fit, search: Search, found: Found) -> Iterator[str]:
             )
         else:
             yield (
-                f"{shown} is on its upper limit (gamma·sd^m = {STEEPNESS[1]:g}): the best fit in '{variable}' is a "
+                f"{shown} is on its upper limit: the best fit in '{variable}' is a "
                 "sharp threshold, and Wald intervals for gamma and c are not valid. See "
                 "pypstr.alternatives.threshold_model."
             )

@@ -29,6 +29,7 @@ def values_and_cov(arrays: Fitted, gentler: Fitted | None, keep_invalid: bool) -
     """NaN marks what has no standard error. Beside a `gentler` fit, γ and c get errors that allow for it."""
     values, cov = _in_gamma(arrays)
     slopes, unknown = len(arrays.estimate.beta), ~arrays.estimate.identified
+    unknown |= arrays.estimate.degenerate & (not keep_invalid)
     for g, part in zip(arrays.surface.transitions, arrays.switching.theta_slices, strict=True):
         unknown[slopes:][part] |= g.is_step() and not keep_invalid
     if gentler is not None:

@@ -38,7 +38,9 @@ class Rule:
     def of(cls, alpha: Any, tau: Any, most: Any, trim: Any) -> "Rule":
         return cls(
             arguments.share(alpha, "alpha", "the significance level"),
-            1.0 if tau == 1 else arguments.share(tau, "tau", "the factor that lowers the level after each transition"),
+            1.0
+            if arguments.is_whole(tau) and tau == 1
+            else arguments.share(tau, "tau", "the factor that lowers the level after each transition"),
             arguments.whole(most, "max_transitions", "the most transitions to fit", 0),
             arguments.trim(trim),
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from pypstr.arguments import within_size
+from pypstr.arguments import quoted, within_size
 from pypstr.core.bootstrap import LinearDraws
 from pypstr.core.homogeneity import Hypothesis, Ladder
 from pypstr.core.surface import Switching
@@ -23,11 +23,20 @@ def _ladders(panel: Panel, order: int) -> Iterator[tuple[str, Ladder]]:
         yield name, Ladder.of(layout, null.y, null.linear, expansion)
 
 
+def _origin_warnings(panel: Panel) -> tuple[str, ...]:
+    if not (only := [name for name in panel.indep_k if name not in panel.indep]):
+        return ()
+    return (
+        f"{quoted(only)} can switch but is not in indep, so the tests mix its plain effect with heterogeneity and "
+        "depend on the origin of q. Add it to indep unless it has no effect in the lower regime.",
+    )
+
+
 def homogeneity_tests(results: Results, order: int) -> Results:
     as_r, joint, sequence = results.conventions.counts_all_columns, [], []
     for name, ladder in _ladders(results.panel, order):
         tests = [ladder.joint(m).test(as_r) for m in range(1, order + 1)]
-        joint.append(as_tests(name, tests))
+        joint.append(as_tests(name, tests, _origin_warnings(results.panel)))
         sequence.append(as_tests(name, tests[:1] + [ladder.sequential(m).test(as_r) for m in range(2, order + 1)]))
     return replace(results, homogeneity=tuple(joint), sequence=tuple(sequence))
 

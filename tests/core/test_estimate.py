@@ -85,3 +85,12 @@ def test_a_step_fitted_to_a_smooth_transition_gets_errors_that_cover_the_truth()
             assert model.se["gamma"] > model.gamma / 3
     assert len(covered) >= 5
     assert np.mean(covered) > 0.9
+
+
+def test_a_variance_that_is_zero_by_construction_is_not_reported():
+    model = corrected(make_panel(2, 30), time_effects=True).EstPSTR()
+    assert model.se.isna().all()
+    assert model.coefficients()["x1_se"].isna().all()
+    assert any("zero by construction" in note for note in model.warnings)
+    lone = corrected(make_panel().eval("x1 = x1 * (unit == 1)")).EstPSTR()
+    assert any("'x1' is in one individual" in note for note in lone.warnings)

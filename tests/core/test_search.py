@@ -45,3 +45,13 @@ def test_trim_keeps_c_out_of_the_tails():
     frame["y"] += 6 * frame["x1"] * (frame["q"] > frame["q"].quantile(0.96))
     assert corrected(frame).EstPSTR(iq="q").c[0] > frame["q"].quantile(0.9)
     assert corrected(frame).EstPSTR(iq="q", trim=0.2).c[0] == pytest.approx(frame["q"].quantile(0.8))
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_a_heavy_tail_does_not_put_a_smooth_transition_out_of_reach(order):
+    frame, rng = make_panel(40, 10), np.random.default_rng(1)
+    q = frame["q"] = np.exp(3 * rng.normal(size=400))
+    index = 5 * (q - 1) if order == 1 else 2 * (q - 0.5) * (q - 3)
+    frame["y"] = frame["x1"] * (2 + np.tanh(index / 2)) + frame["x2"] + 0.2 * rng.normal(size=400)
+    model = corrected(frame).EstPSTR(im=order, iq="q")
+    assert (np.abs(model.params - [1, 1, 2, 0, *([5, 1] if order == 1 else [2, 0.5, 3])]) < 4 * model.se).all()

@@ -106,3 +106,33 @@ def test_wald_test_of_no_transition_warns_and_bad_restrictions_are_errors():
     ):
         with pytest.raises(PSTRError, match=message):
             model.wald_test(restriction)
+
+
+@pytest.mark.parametrize(
+    ("written", "matrix", "value"),
+    [
+        ("x1 = x2 = 0", [[1, 0], [0, 1]], [0, 0]),
+        ("x1 = -1e-3", [1, 0], -0.001),
+        (["(x1 + 1) / 2 == -x2 * 3"], [0.5, 3], -0.5),
+        ({"x2": -1}, [0, 1], -1),
+        (pd.Series({"x2": 2, "x1": 1}), [1, 2], 0),
+    ],
+)
+def test_written_restrictions_equal_their_matrices(written, matrix, value):
+    model = corrected(make_panel()).EstPSTR()
+    found, expected = model.wald_test(written), model.wald_test(matrix, value)
+    assert (found.statistic, found.df) == pytest.approx((expected.statistic, expected.df))
+
+
+@pytest.mark.parametrize("restriction", ["x1 * x2 = 0", "x1 / 0 = 1", "1 = 2", [[1, 0], [0]], [np.inf, 0]])
+def test_restrictions_that_are_not_linear_or_whole_are_refused(restriction):
+    with pytest.raises(PSTRError):
+        corrected(make_panel()).EstPSTR().wald_test(restriction)
+
+
+def test_bootstrap_intervals_around_a_doubtful_step_reach_the_smooth_truth():
+    models = (corrected(make_panel(seed=seed, jump=0.7)).EstPSTR(iq="q") for seed in range(30))
+    model = next(m for m in models if any("not significantly worse" in note for note in m.warnings))
+    intervals = model.conf_int(method="bootstrap", iB=99, seed=1)
+    assert intervals.loc["gamma", "lower"] < 10 < model.gamma
+    assert intervals.loc["c_1", "lower"] < 3.5 < intervals.loc["c_1", "upper"]
