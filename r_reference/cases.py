@@ -37,7 +37,7 @@ def _evaluation(variable: str, draws: int, seed: int) -> list[Step]:
 
 def _whole_analysis(name: str, data: pd.DataFrame, periods: int, switches: int = 1, **changes: Any) -> Case:
     """Every call, with a fit from the default start and one by each optimiser."""
-    model = {"dep": "y", "indep": ["x1", "x2"], "tvars": ["q", "q2"], "im": 2, "iT": periods} | changes
+    model: dict[str, Any] = {"dep": "y", "indep": ["x1", "x2"], "tvars": ["q", "q2"], "im": 2, "iT": periods, **changes}
     start = [2.0, *data["q"].quantile(np.linspace(0.1, 0.8, switches + 2)[1:-1]).round(2)]
     fit = {"im": switches, "iq": "q"}
     fits = [Step("EstPSTR", fit), *(Step("EstPSTR", fit | {"par": start, "method": m}) for m in METHODS[::-1])]

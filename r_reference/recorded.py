@@ -13,7 +13,8 @@ from r_reference.bridge import run_in_r
 from r_reference.case import Case, Result
 from r_reference.reference import Expected, Reference, references
 
-NUDGED_RUNS = 2
+# With few individuals some cluster draws tie with the sample, and two runs can break the ties the same way by chance.
+NUDGED_RUNS, NUDGED_RUNS_WITH_TIES, _FEW_INDIVIDUALS = 2, 8, 12
 _ENTRIES_KEPT = 12
 _DATA = ("vY", "mQ")
 _PER_ROW = ("vg", "vU", "vM")
@@ -33,7 +34,9 @@ def thinned(results: list[Result]) -> list[Result]:
 
 def record(case: Case) -> str:
     """Run the case in R. After a heading, each line is JSON: a step, then [path, moved, value] for its values."""
-    plain, *nudged = (thinned(run_in_r(run)) for run in (case, *map(case.nudged, range(NUDGED_RUNS))))
+    few = len(case.data) < _FEW_INDIVIDUALS * case.steps[0].arguments["iT"]
+    runs = NUDGED_RUNS_WITH_TIES if few else NUDGED_RUNS
+    plain, *nudged = (thinned(run_in_r(run)) for run in (case, *map(case.nudged, range(runs))))
     lines: list[Any] = [{"PSTR": session.release(), "R": session.start().r("format(getRversion())")[0]}]
     for step, reference in zip(case.steps, references(plain, nudged), strict=True):
         if isinstance(reference, str):

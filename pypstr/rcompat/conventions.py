@@ -62,7 +62,8 @@ R1 = replace(
     description="the numbers of R's PSTR 1.3.0",
     evaluator=Release1,
     hessian_in_gamma=True,
-    clip=NO_CLIP,
+    # 1.3.0 does not clip, and its standard errors of a step rest on the far tail of g. Squares underflow past this.
+    clip=350.0,
     functions_copy=True,
 )
 
