@@ -63,7 +63,7 @@ R1 = replace(
     evaluator=Release1,
     hessian_in_gamma=True,
     # 1.3.0 does not clip, and its standard errors of a step rest on the far tail of g. Squares underflow past this.
-    clip=350.0,
+    clip=300.0,
     functions_copy=True,
 )
 
