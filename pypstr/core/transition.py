@@ -54,7 +54,9 @@ class Logistic:
 
     @lazy
     def _slope(self) -> Floats:
-        return self.value * (1 - self.value)
+        # PSTR 2.1.1, the one that clips the exponent tightly, also keeps g off 0 and 1 in its derivatives.
+        g = self.value if self.clip >= NO_CLIP else self.value.clip(1e-12, 1 - 1e-12)
+        return g * (1 - g)
 
     @lazy
     def gradient(self) -> Floats:
