@@ -15,12 +15,18 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Signs = NDArray[np.int8]
 
+# From this many rows on, a loop over samples costs nothing beside the products.
+_LONG = 4000
+
 
 def cross(left: Floats, right: Floats) -> Floats:
     """The inner product of every row of `left` with every row of `right`."""
-    if right.ndim == 2 and left.ndim > 2:  # one large product is faster than one a sample
-        flat = left.reshape(prod(left.shape[:-1]), left.shape[-1]) @ right.T
+    # Where the result is small `@` keeps the interpreter's lock, however long the rows, and np.dot lets threads run.
+    if right.ndim == 2:
+        flat = np.dot(left.reshape(prod(left.shape[:-1]), left.shape[-1]), right.T)
         return flat.reshape(*left.shape[:-1], len(right))
+    if left.shape[-1] >= _LONG and left.ndim == right.ndim == 3 and len(left) == len(right) > 0:
+        return np.array([np.dot(one, other.T) for one, other in zip(left, right, strict=True)])
     return left @ right.mT
 
 
