@@ -11,7 +11,7 @@ BLUE = "dodgerblue4"
 
 
 def main() -> None:
-    data = simulation.panel("m=1", N=160, T=10, seed=1)
+    data = simulation.panel("baseline", N=160, T=10, seed=1)
     model = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year", time_effects=True)
     model.EstPSTR(iq="q")
     figures = {
