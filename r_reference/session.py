@@ -1,5 +1,6 @@
 """The embedded R session."""
 
+import os
 import shutil
 from functools import cache
 from types import ModuleType
@@ -16,10 +17,16 @@ def start() -> ModuleType:
     """Start R and return `rpy2.robjects`."""
     if shutil.which("R") is None:
         raise Unavailable("R is not installed (on Debian: apt-get install r-base-core)")
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     try:
         import rpy2.robjects
     except (ImportError, OSError) as error:
         raise Unavailable(f'rpy2 cannot be loaded ({error}): pip install ".[r]" in the clone') from error
+    finally:
+        # rpy2 puts the system's libraries first, and a Python started from here would load another libpython.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if libraries is not None:
+            os.environ["LD_LIBRARY_PATH"] = libraries
     return rpy2.robjects
 
 
