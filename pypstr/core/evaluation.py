@@ -14,6 +14,8 @@ from pypstr.core.problem import Point, Problem
 from pypstr.core.taylor import Expansion
 
 _DRAW_ITERATIONS = 40
+# Draws × rows in a block. With fewer, threads spend their time waiting for the interpreter's lock.
+_BLOCK_CELLS = 2**17
 
 
 def _nonlinear_null(point: Point) -> Floats:
@@ -64,7 +66,7 @@ class Refits:
 
     @property
     def block(self) -> int:
-        return self.point.problem.batch
+        return max(1, _BLOCK_CELLS // self.point.problem.layout.rows)
 
     def _refit(self, signs: Signs) -> Point:
         flips = signs.astype(float)
