@@ -12,6 +12,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def no_shared_seed():
+    """The stream of `set_seed` belongs to the process, so no test may leave it to the next."""
+    yield
+    pypstr.set_seed(None)
+
+
 @pytest.fixture(scope="session")
 def data_dir():
     """The folder PYPSTR_DATA. Without Hansen99 in it, tests skip; in CI they fail."""

@@ -26,7 +26,6 @@ def test_examples_run(page, request, tmp_path, monkeypatch):
             exec(compile(code, f"{page.name}, example {number}", "exec"), names)
     finally:
         plt.close("all")
-        pypstr.set_seed(None)
 
 
 def test_api_page_names_all_that_is_public():

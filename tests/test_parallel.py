@@ -15,8 +15,7 @@ from tests.panels import corrected, make_panel
 
 @pytest.fixture
 def model():
-    yield corrected(make_panel(100, jump=0.3)).EstPSTR(iq="q", par=[4, 3.5])
-    pypstr.set_seed(None)
+    return corrected(make_panel(100, jump=0.3)).EstPSTR(iq="q", par=[4, 3.5])
 
 
 def test_workers_change_no_digit(model):

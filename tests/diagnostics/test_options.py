@@ -16,12 +16,6 @@ def model():
     return textbook.model(textbook.frame(20, 6))
 
 
-@pytest.fixture(autouse=True)
-def no_shared_seed():
-    yield
-    pypstr.set_seed(None)
-
-
 @pytest.mark.parametrize("method", METHODS)
 def test_the_recorded_seed_repeats_the_draws(method, model):
     def run(seed=None):

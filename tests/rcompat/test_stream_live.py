@@ -32,9 +32,6 @@ def test_a_block_of_draws_is_one_call_of_sample_per_row():
 def test_calls_after_set_seed_continue_one_stream():
     expected = signs_from_r(3, [701, 33, 624])
     set_seed(3)
-    try:
-        for signs in expected:
-            with open_stream(None) as (stream, _):
-                np.testing.assert_array_equal(stream.take(1, signs.size)[0], signs)
-    finally:
-        set_seed(None)
+    for signs in expected:
+        with open_stream(None) as (stream, _):
+            np.testing.assert_array_equal(stream.take(1, signs.size)[0], signs)
