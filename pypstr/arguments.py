@@ -76,6 +76,13 @@ def as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
+def one_of(value: Any, name: str, options: tuple[str | None, ...]) -> Any:
+    """One of the options, spelt in full."""
+    if not isinstance(value, str | None) or value not in options:
+        raise PSTRError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+    return value
+
+
 def choices(value: Any, name: str, options: Sequence[str]) -> list[str]:
     """The options meant by one or several names, or beginnings of names."""
     chosen = []

@@ -11,12 +11,12 @@ from pypstr.model import PSTR, results_of
 NewPSTR = PSTR
 
 
-def as_function(method: Callable[..., Any], changes_model: bool) -> Callable[..., Any]:
+def as_function(method: Callable[..., Any]) -> Callable[..., Any]:
     """The method as a function of `use`. Under R1, as in PSTR 1.3.0, a step then works on a copy."""
 
     @wraps(method)
     def function(use: PSTR, *args: Any, **kwargs: Any) -> Any:
-        copies = results_of(use).conventions.functions_copy and changes_model
+        copies = results_of(use).conventions.functions_copy
         return getattr(use.clone() if copies else use, method.__name__)(*args, **kwargs)
 
     return _signed(function, method, "use")
@@ -41,12 +41,12 @@ def _signed(function: Callable[..., Any], method: Callable[..., Any], model: str
     return function
 
 
-LinTest = as_function(PSTR.LinTest, True)
-WCB_LinTest = as_function(PSTR.WCB_LinTest, True)
-EstPSTR = as_function(PSTR.EstPSTR, True)
-EvalTest = as_function(PSTR.EvalTest, True)
-WCB_TVTest = as_function(PSTR.WCB_TVTest, True)
-WCB_HETest = as_function(PSTR.WCB_HETest, True)
+LinTest = as_function(PSTR.LinTest)
+WCB_LinTest = as_function(PSTR.WCB_LinTest)
+EstPSTR = as_function(PSTR.EstPSTR)
+EvalTest = as_function(PSTR.EvalTest)
+WCB_TVTest = as_function(PSTR.WCB_TVTest)
+WCB_HETest = as_function(PSTR.WCB_HETest)
 plot_coefficients = as_plot(PSTR.plot_coefficients)
 plot_regimes = as_plot(PSTR.plot_regimes)
 plot_response = as_plot(PSTR.plot_response)

@@ -102,6 +102,11 @@ class Fit:
         return np.sqrt(np.diag(self.cov))
 
     @property
+    def errors_mean_nothing(self) -> bool:
+        """R clusters even a single series, whose scores sum to zero."""
+        return self.clustered and self.arrays.layout.individuals == 1
+
+    @property
     def residuals(self) -> Floats:
         return self.arrays.estimate.residuals
 
@@ -113,6 +118,11 @@ class Fit:
     def time_varying(self) -> bool:
         """Whether the last transition is in time."""
         return bool(self.transitions) and self.arrays.switching.q[-1] is self.arrays.layout.trend
+
+    @property
+    def q_variables(self) -> list[str]:
+        """The variable of each transition that is not in time."""
+        return [transition.variable for transition in self.transitions[: len(self.transitions) - self.time_varying]]
 
     def weights(self) -> list[Floats]:
         """g on each row, for each transition."""

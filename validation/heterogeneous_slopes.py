@@ -6,9 +6,9 @@ import numpy as np
 
 from pypstr.alternatives.heterogeneous_slopes import mean_slopes
 from pypstr.alternatives.random_slopes import gls_weights
-from pypstr.core.arrays import Floats
+from pypstr.core.arrays import Floats, apply
 from pypstr.core.layout import Layout
-from pypstr.diagnostics.individuals import Individuals, own_variation, times
+from pypstr.diagnostics.individuals import Individuals, own_variation
 from pypstr.diagnostics.regression import Regression
 from validation.cells import markdown
 from validation.panels import REPLICATIONS, autoregressive, ragged
@@ -42,7 +42,7 @@ def published_design(rng: np.random.Generator, variances: str, gamma: float, lay
         layout.rows
     )
     ours = {name: e.beta[0] for name, e in mean_slopes(Regression(layout, y, x), np.ones(1, bool), individuals).items()}
-    known = times(gls_weights(individuals, 1 + systematic[:, None] ** 2), individuals.moments(y)).sum()
+    known = apply(gls_weights(individuals, 1 + systematic[:, None] ** 2), individuals.moments(y)).sum()
     return [value - 1 for value in (ours["pooled"], known, ours["mundlak"], ours["mean_group"], ours["gls"])]
 
 

@@ -10,11 +10,12 @@ import pandas as pd
 
 from pypstr.core.arrays import Floats, apply, cross, squares, stack
 from pypstr.core.basis import RANK_TOLERANCE, project_off, whitener
+from pypstr.core.evaluation import null_basis
 from pypstr.core.layout import Layout
 from pypstr.core.problem import Point
 from pypstr.core.taylor import taylor_terms
 from pypstr.simulation.experiment import Experiment
-from pypstr.simulation.fitted_null import AuthorsNull, FittedNull, null_basis
+from pypstr.simulation.fitted_null import AuthorsNull, FittedNull
 from pypstr.simulation.paper import table_experiments, table_with_errors
 from pypstr.simulation.replicates import Replicates, bootstrap_signs
 from pypstr.simulation.sampling import Samples

@@ -8,13 +8,13 @@ import pandas as pd
 
 from pypstr.alternatives.common_effects import CommonEffects
 from pypstr.alternatives.random_slopes import fit_dispersion, gls_weights
-from pypstr.core.arrays import Floats, Mask, ratio, squares, stack
+from pypstr.core.arrays import Floats, Mask, apply, ratio, squares, stack
 from pypstr.core.basis import independent, orthonormalise
 from pypstr.core.estimate import estimate
 from pypstr.core.simulated import FEW_INDIVIDUALS
 from pypstr.core.surface import Switching
 from pypstr.diagnostics import inputs
-from pypstr.diagnostics.individuals import Individuals, own_variation, times
+from pypstr.diagnostics.individuals import Individuals, own_variation
 from pypstr.diagnostics.regression import DYNAMIC, Regression
 from pypstr.errors import PSTRError, warn
 from pypstr.model import PSTR
@@ -108,8 +108,8 @@ def _weighted(
 ) -> MeanSlope:
     """β̂ = Σ A_i X_i'y_i (equations 4.5 and 4.6). `users` counts the individuals behind each slope."""
     moments = individuals.moments(y)
-    beta = times(weights, moments).sum(axis=0)
-    influence = times(weights, moments - individuals.gram @ beta).T * np.sqrt(ratio(users, users - 1.0))[:, None]
+    beta = apply(weights, moments).sum(axis=0)
+    influence = apply(weights, moments - individuals.gram @ beta).T * np.sqrt(ratio(users, users - 1.0))[:, None]
     if common:
         influence += common.influence(individuals.by_row(weights), individuals.residuals(y))
     defined = (users > 1) & ~np.isnan(influence).any(axis=1)

@@ -5,8 +5,8 @@ With Ω_i = σ²(I + X_i Λ X_i') and G_i = X_i'X_i, σ²·X_i'Ω_i⁻¹ = (I + 
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, squares
-from pypstr.diagnostics.individuals import Individuals, times
+from pypstr.core.arrays import Floats, apply, squares
+from pypstr.diagnostics.individuals import Individuals
 
 # Beyond this, log(1 + λ_k·mean G_kk), GLS is the mean-group estimator to the precision of the arithmetic.
 _LARGEST = 25.0
@@ -38,8 +38,8 @@ def fit_dispersion(individuals: Individuals, y: Floats) -> Floats:
         matrix = np.eye(len(scale)) + gram * np.expm1(stretched)
         shrink: Floats = np.linalg.inv(matrix).astype(float, copy=False)
         precision = shrink @ gram
-        mean = np.linalg.solve(precision.sum(axis=0), times(shrink, moments).sum(axis=0))
-        scores = times(precision, own_slopes - mean)
+        mean = np.linalg.solve(precision.sum(axis=0), apply(shrink, moments).sum(axis=0))
+        scores = apply(precision, own_slopes - mean)
         ssr = own_ssr + max((scores * (own_slopes - mean)).sum(), 0)
         gradient = np.diag(precision.sum(axis=0)) - df * (scores**2).sum(axis=0) / ssr
         return (df * np.log(ssr) + np.linalg.slogdet(matrix)[1].sum()) / count, gradient * np.exp(stretched) / count

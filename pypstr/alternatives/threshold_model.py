@@ -20,7 +20,6 @@ from pypstr.core.splits import least_rows, split_values
 from pypstr.core.surface import Switching
 from pypstr.core.threshold_search import Positions, ThresholdSearch
 from pypstr.diagnostics.options import (
-    check_choice,
     checked_draws,
     sample_of,
     seed_of_call,
@@ -62,7 +61,7 @@ def threshold_model(
     draws, trim = checked_draws(draws, least=0), arguments.trim(trim)
     level = arguments.share(level, "level", "the confidence of the intervals (0.95 is usual)")
     grid = None if grid is None else arguments.whole(grid, "grid", "the number of candidate thresholds", 2)
-    check_choice("bootstrap", bootstrap, ("wild", "resample"))
+    arguments.one_of(bootstrap, "bootstrap", ("wild", "resample"))
     name = variable_of(model, tvar)
     sample = sample_of(model, name)
     x_names, k_names = results_of(model).panel.indep, results_of(model).panel.indep_k

@@ -18,10 +18,6 @@ from pypstr.rcompat.conventions import conventions_for
 _SELECT_DRAWS = 999
 
 
-def _names(text: str) -> Any:
-    return typer.Option(metavar="NAMES", help=text, show_default=False)
-
-
 def _named(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
 
@@ -30,12 +26,14 @@ def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, Excel, Stata, SPSS, R or Parquet.")],
     *,
     dep: Annotated[str, _named("NAME", "The dependent variable.")],
-    indep: Annotated[list[str], _names("The regressors, separated by commas; lag(x) and diff(x) work too.")],
-    tvars: Annotated[list[str] | None, _names("The candidate transition variables. By default, --iq.")] = None,
+    indep: Annotated[list[str], _named("NAMES", "The regressors, separated by commas; lag(x) and diff(x) work too.")],
+    tvars: Annotated[list[str] | None, _named("NAMES", "The candidate transition variables. By default, --iq.")] = None,
     entity: Annotated[str, _named("NAME", "The column of individuals.")],
     time: Annotated[str, _named("NAME", "The column of periods.")],
-    indep_k: Annotated[list[str] | None, _names("The regressors that switch. By default, all.")] = None,
-    iq: Annotated[list[str] | None, _names("Fit the model with these transition variables; no selection.")] = None,
+    indep_k: Annotated[list[str] | None, _named("NAMES", "The regressors that switch. By default, all.")] = None,
+    iq: Annotated[
+        list[str] | None, _named("NAMES", "Fit the model with these transition variables; no selection.")
+    ] = None,
     im: Annotated[str | None, _named("ORDERS", "With --iq, the order of each transition. By default, 1.")] = None,
     time_effects: Annotated[bool, typer.Option("--time-effects", help="Add an effect for each period.")] = False,
     compat: Annotated[str, _named("NAME", "corrected (the default), or R2 or R1 for R's numbers.")] = "corrected",

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Signs, ratio, squares, stack
+from pypstr.core.arrays import Floats, Signs, ratio, squares, stack, standardise
 from pypstr.core.basis import orthonormalise, slopes
 from pypstr.core.homogeneity import Hypothesis
 from pypstr.core.layout import Layout
@@ -17,7 +17,7 @@ Mapper = Callable[[Callable[[Signs], Floats], Iterable[Signs]], Iterator[Floats]
 
 _BLOCK_CELLS = 2**18
 # With few individuals some draws repeat the sample exactly, and rounding must not decide whether they count.
-_TIE = 1e-9
+TIE = 1e-9
 
 
 class Statistic(Protocol):
@@ -43,7 +43,7 @@ def draw(statistic: Statistic, draws: int, stream: SignStream, mapper: Mapper = 
 
 def pvalue(observed: float, drawn: Floats) -> float:
     """The share of draws at or above the sample's statistic."""
-    return float(np.mean(drawn >= observed * (1 - _TIE))) if np.isfinite(observed) else np.nan
+    return float(np.mean(drawn >= observed * (1 - TIE))) if np.isfinite(observed) else np.nan
 
 
 class Flips:
@@ -68,20 +68,32 @@ class Flips:
 
 
 @dataclass(frozen=True, eq=False)
-class LinearDraws:
-    """LM1_X under a linear null. Refitting a draw is projecting its flipped residuals off the null's basis."""
+class FlipStatistic:
+    """A `Statistic` that is a function of the inner products of `flips`."""
 
     flips: Flips
+
+    @property
+    def width(self) -> int:
+        return self.flips.width
+
+    @property
+    def block(self) -> int:
+        return self.flips.block
+
+
+@dataclass(frozen=True, eq=False)
+class LinearDraws(FlipStatistic):
+    """LM1_X under a linear null. Refitting a draw is projecting its flipped residuals off the null's basis."""
+
     null_columns: int
     rows: int
-    width: int
-    block: int
 
     @classmethod
     def of(cls, hypothesis: Hypothesis, cluster: bool) -> "LinearDraws":
         variables = stack([hypothesis.null, hypothesis.directions])
         flips = Flips(hypothesis.layout, hypothesis.residuals, variables, cluster)
-        return cls(flips, len(hypothesis.null), hypothesis.layout.rows, flips.width, flips.block)
+        return cls(flips, len(hypothesis.null), hypothesis.layout.rows)
 
     def __call__(self, signs: Signs) -> Floats:
         products, total = self.flips.products(signs)
@@ -90,19 +102,16 @@ class LinearDraws:
 
 
 @dataclass(frozen=True, eq=False)
-class LinearParameters:
+class LinearParameters(FlipStatistic):
     """The coefficients of a linear model on each draw: the sample's, plus (X̃'X̃)⁻¹X̃' times the flipped residuals."""
 
-    flips: Flips
     beta: Floats
-    width: int
-    block: int
 
     @classmethod
     def of(cls, layout: Layout, residuals: Floats, x: Floats, beta: Floats, cluster: bool) -> "LinearParameters":
         basis = orthonormalise(x)
         flips = Flips(layout, residuals, slopes(x, basis, basis).T @ basis, cluster)
-        return cls(flips, beta, flips.width, flips.block)
+        return cls(flips, beta)
 
     def __call__(self, signs: Signs) -> Floats:
         return self.beta + self.flips.products(signs)[0]
@@ -132,6 +141,5 @@ def familywise_pvalue(observed: Floats, drawn: Floats) -> float:
     Each is standardised by its own mean and spread, so that none wins by its scale. The sample counts as one more
     draw, which keeps the level exact however few the draws.
     """
-    pooled = np.vstack([observed, drawn])
-    largest = ratio(pooled - pooled.mean(axis=0), pooled.std(axis=0)).max(axis=1)
-    return float(np.mean(largest >= largest[0] - _TIE))
+    largest = standardise(np.vstack([observed, drawn]).T).max(axis=0)
+    return float(np.mean(largest >= largest[0] - TIE))

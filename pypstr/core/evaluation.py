@@ -23,13 +23,17 @@ def _nonlinear_null(point: Point) -> Floats:
     return stack([point.terms, point.problem.layout.variation(point.surface.gradient(point.surface.jumps(point.beta)))])
 
 
+def null_basis(point: Point) -> Floats:
+    """An orthonormal basis of Ṽ = [X̃, the switching terms, the derivatives in θ]."""
+    return stack([point.problem.linear, orthonormalise(_nonlinear_null(point), point.problem.linear)])
+
+
 def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
     """The hypotheses of one sample's fitted model, linear or not, against an expansion."""
     if not problem.switching.blocks:
         return Ladder.of(problem.layout, problem.y, problem.linear, expansion)
     point = problem.at(theta)
-    null = stack([problem.linear, orthonormalise(_nonlinear_null(point), problem.linear)])
-    return Ladder.of(problem.layout, point.residuals, null, expansion, point.surface.terms())
+    return Ladder.of(problem.layout, point.residuals, null_basis(point), expansion, point.surface.terms())
 
 
 def statistics(point: Point, expansions: Sequence[Expansion]) -> Floats:
@@ -68,9 +72,9 @@ class Refits:
     def block(self) -> int:
         return max(1, _BLOCK_CELLS // self.point.problem.layout.rows)
 
-    def _refit(self, signs: Signs) -> Point:
+    def _by_row(self, signs: Signs) -> Floats:
         flips = signs.astype(float)
-        return refit(self.point, self.point.problem.layout.expand(flips) if self.cluster else flips, self.box)
+        return self.point.problem.layout.expand(flips) if self.cluster else flips
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +84,7 @@ class RefitTests(Refits):
     expansions: tuple[Expansion, ...]
 
     def __call__(self, signs: Signs) -> Floats:
-        return statistics(self._refit(signs), self.expansions)
+        return statistics(refit(self.point, self._by_row(signs), self.box), self.expansions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +95,8 @@ class RefitParameters(Refits):
     linear_beta: Floats
 
     def __call__(self, signs: Signs) -> Floats:
-        sample, draw = self.point, self._refit(signs)
-        flips = signs.astype(float)
-        flipped = (sample.problem.layout.expand(flips) if self.cluster else flips) * sample.residuals
-        change = flipped + combine(sample.beta, sample.terms) - combine(draw.beta, draw.terms)
+        sample, flips = self.point, self._by_row(signs)
+        draw = refit(sample, flips, self.box)
+        change = flips * sample.residuals + combine(sample.beta, sample.terms) - combine(draw.beta, draw.terms)
         linear = self.linear_beta + slopes(self.x, sample.problem.linear, change)
         return np.concatenate([linear, draw.beta, draw.surface.theta], axis=-1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pypstr.core.arrays import Floats, ratio
+from pypstr.core.bootstrap import TIE
 
 SUMMARIES = ("sup", "exp", "ave", "weighted")
 # With fewer individuals there are under 2⁹ distinct patterns of signs, and little to cluster by.
@@ -17,8 +18,5 @@ def summarise(lm: Floats) -> Floats:
 
 
 def monte_carlo_pvalue(observed: Floats | float, drawn: Floats) -> Floats:
-    """(1 + draws at or above the sample's statistic)/(1 + draws), with the draws on the first axis (Dwass 1957).
-
-    Some patterns of signs repeat the sample, and rounding must not decide whether they count.
-    """
-    return (1 + (drawn >= observed * (1 - 1e-9)).sum(axis=0)) / (1 + len(drawn))
+    """(1 + draws at or above the sample's statistic)/(1 + draws), with the draws on the first axis (Dwass 1957)."""
+    return (1 + (drawn >= observed * (1 - TIE)).sum(axis=0)) / (1 + len(drawn))

@@ -63,10 +63,10 @@ def chi_square_tests(null: LinearNull, k: Floats, smooth: Floats) -> tuple[Row, 
         return Row.undefined(reason), Row.undefined(reason)
     plain = float(standard_lm(null.residuals, directions))
     if layout.individuals == 1:
-        return _chi_square(plain, df), _long_run_test(directions * null.residuals)
+        return Row.chi_square(plain, df), _long_run_test(directions * null.residuals)
     # Dividing u'u by n, as for one series, would overstate the statistic by T/(T − 1) however many the individuals.
     plain *= null.df / layout.rows
-    return _chi_square(plain, df), _clustered_test(null, directions)
+    return Row.chi_square(plain, df), _clustered_test(null, directions)
 
 
 def split_tests(null: LinearNull, k: Floats, q: Floats, trim: float, draws: int, stream: SignStream) -> dict[str, Row]:
@@ -125,7 +125,7 @@ def _clustered_test(null: LinearNull, directions: Floats) -> Row:
         return _too_few(individuals, df)
     statistic = float(robust_lm(null.residuals, directions, null.layout))
     if individuals >= _CHI_SQUARE_FROM:
-        return _chi_square(statistic, df)
+        return Row.chi_square(statistic, df)
     return Row(statistic, df, float(special.betaincc(df / 2, (individuals - df) / 2, min(statistic / individuals, 1))))
 
 
@@ -139,11 +139,7 @@ def _long_run_test(scores: Floats) -> Row:
     covariance = long_run_covariance(scores)
     transform = whitener(covariance, np.full(df, 1e-12 * covariance.trace()))
     regular = np.count_nonzero(transform.diagonal()) == df
-    return _chi_square(float(squares(transform @ scores.sum(axis=-1))) if regular else np.nan, df)
-
-
-def _chi_square(statistic: float, df: int) -> Row:
-    return Row(statistic, df, float(special.chdtrc(df, statistic)))
+    return Row.chi_square(float(squares(transform @ scores.sum(axis=-1))) if regular else np.nan, df)
 
 
 def _too_few(individuals: int, df: int) -> Row:

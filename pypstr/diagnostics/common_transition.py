@@ -58,15 +58,11 @@ def common_transition_rows(regression: Regression) -> dict[str, Row]:
     by_time = np.argsort(layout.slot, kind="stable")
     periods = Layout(layout.slot[by_time], layout.entity[by_time])
     return {
-        "standard": _row(float(standard_lm(residuals, directions)), df, unclustered),
+        "standard": Row.chi_square(float(standard_lm(residuals, directions)), df, unclustered),
         "white": _clustered(residuals, directions, Layout.balanced(layout.rows, 1), "rows", unclustered),
         "entity": _clustered(residuals, directions, layout, "individuals", doubt),
         "time": _clustered(residuals[by_time], directions[:, by_time], periods, "periods", doubt),
     }
-
-
-def _row(statistic: float, df: int, doubt: str) -> Row:
-    return Row(statistic, df, float(special.chdtrc(df, statistic)), doubt)
 
 
 def _clustered(residuals: Floats, directions: Floats, clusters: Layout, noun: str, doubt: str) -> Row:
@@ -79,7 +75,7 @@ def _clustered(residuals: Floats, directions: Floats, clusters: Layout, noun: st
     # The statistic cannot exceed the number of clusters.
     if count < 2 * special.chdtri(df, 0.05):
         doubt = doubt or f"can hardly reject, with {count} {noun} for {df} restrictions."
-    return _row(statistic, df, doubt)
+    return Row.chi_square(statistic, df, doubt)
 
 
 def _why_undefined(regression: Regression, df: int) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Ints, Mask, ratio, squares
+from pypstr.core.arrays import Floats, Ints, Mask, apply, ratio, squares
 from pypstr.core.layout import Layout
 
 # An individual's regressor is constant if demeaning leaves less than this share of its sum of squares.
@@ -72,7 +72,7 @@ class Individuals:
         return self.layout.totals(self.x * y).T
 
     def slopes(self, y: Floats) -> Floats:
-        return times(self.inverse, self.moments(y))
+        return apply(self.inverse, self.moments(y))
 
     def fitted(self, slopes: Floats) -> Floats:
         """x_it'b_i on every row."""
@@ -85,8 +85,3 @@ class Individuals:
     def by_row(self, matrices: Floats) -> Floats:
         """A_i x_it on every row, for one K × K matrix an individual."""
         return np.array([self.fitted(matrices[:, k]) for k in range(len(self.x))])
-
-
-def times(matrices: Floats, vectors: Floats) -> Floats:
-    """Each individual's matrix times its vector."""
-    return (matrices @ vectors[..., None])[..., 0]

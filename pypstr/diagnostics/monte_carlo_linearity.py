@@ -11,7 +11,6 @@ from pypstr.core.linear_null import LinearNull
 from pypstr.core.monte_carlo import fixed_regressor_test, grid_statistics, logistic_grid, recursive_pvalues
 from pypstr.core.simulated import FEW_INDIVIDUALS, SUMMARIES
 from pypstr.diagnostics.options import (
-    check_choice,
     checked_draws,
     sample_of,
     seed_of_call,
@@ -58,8 +57,8 @@ def monte_carlo_linearity(
     `.attrs` holds the `seed` that repeats the draws, the `errors` used, and the `reasons` why a row is NaN or doubtful.
     """
     draws, trim = checked_draws(draws), arguments.trim(trim)
-    check_choice("errors", errors, (None, "normal", "cluster"))
-    check_choice("dynamic", dynamic, (None, "local", "maximised"))
+    arguments.one_of(errors, "errors", (None, "normal", "cluster"))
+    arguments.one_of(dynamic, "dynamic", (None, "local", "maximised"))
     name = variable_of(model, tvar)
     sample = sample_of(model, name, intercept=intercept)
     if dynamic and errors == "cluster":

@@ -21,11 +21,6 @@ def checked_draws(draws: object, least: int = 1) -> int:
     return arguments.whole(draws, "draws", "the number of simulated samples", least, _MOST_DRAWS, why)
 
 
-def check_choice(name: str, value: object, options: tuple[str | None, ...]) -> None:
-    if not isinstance(value, str | None) or value not in options:
-        raise PSTRError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
-
-
 def variable_of(model: PSTR, tvar: object) -> str:
     """A candidate or a regressor by name, a candidate by position, or by default the fitted or only candidate."""
     results = results_of(model)

@@ -105,7 +105,7 @@ def _baltagi_li(regression: Regression) -> Row:
         return Row.undefined("the residuals' autocorrelation is fixed by the design, whatever the errors.")
     statistic = (_lag_share(regression) - mean) ** 2 / variance
     doubt = "rejects too often, because the error variance is far from constant. Use wooldridge."
-    return Row(statistic, 1, float(special.chdtrc(1, statistic)), doubt if _variances_differ(regression) else "")
+    return Row.chi_square(statistic, 1, doubt if _variances_differ(regression) else "")
 
 
 def _variances_differ(regression: Regression) -> bool:
@@ -121,7 +121,7 @@ def _single_series(regression: Regression) -> Row:
     """For N = 1 the same score is Breusch and Godfrey's. Projected off Ṽ, it stays valid with lags of y among the x."""
     lagged = regression.layout.variation(_lagged(regression, regression.residuals)[None])
     statistic = float(standard_lm(regression.residuals, orthonormalise(lagged, regression.null)))
-    return Row(statistic, 1, float(special.chdtrc(1, statistic)))
+    return Row.chi_square(statistic, 1)
 
 
 def _wooldridge(regression: Regression) -> Row:

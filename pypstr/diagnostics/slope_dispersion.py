@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from pypstr.core.arrays import Floats, Mask, ratio, squares
+from pypstr.core.arrays import Floats, Mask, apply, ratio, squares
 from pypstr.core.basis import whitener
-from pypstr.diagnostics.individuals import Individuals, times
+from pypstr.diagnostics.individuals import Individuals
 from pypstr.diagnostics.table import Row
 
 NAMES = ("swamy", "delta", "delta_adj", "CLM")
@@ -48,7 +48,7 @@ def _distances(individuals: Individuals, residuals: Floats, variance: Floats, us
     weight, gram, moments = 1 / variance[used], individuals.gram[used], individuals.moments(residuals)[used]
     transform = whitener(np.tensordot(weight, gram, 1), np.zeros(len(individuals.x)))
     weighted_fit = transform.T @ transform @ (weight @ moments)
-    distance = squares(times(individuals.root[used].mT, moments - gram @ weighted_fit))
+    distance = squares(apply(individuals.root[used].mT, moments - gram @ weighted_fit))
     return weight * distance, int(np.count_nonzero(np.diag(transform)))
 
 
@@ -66,7 +66,7 @@ def _swamy(individuals: Individuals, residuals: Floats, variance: Floats, used: 
         spread = np.sqrt((2 * mean**2 * (k + left - 2) / (k * (left - 4))).sum())
         size = special.ndtr((mean.sum() - k.sum() - special.ndtri(0.95) * np.sqrt(2 * k.sum())) / spread)
     doubt = "rejects too often with this many individuals for so few periods. Use delta_adj."
-    return Row(statistic, df, float(special.chdtrc(df, statistic)), doubt if size > _TOLERABLE_SIZE else "")
+    return Row.chi_square(statistic, df, doubt if size > _TOLERABLE_SIZE else "")
 
 
 def _deltas(individuals: Individuals, residuals: Floats, variance: Floats, used: Mask) -> dict[str, Row]:
@@ -85,4 +85,4 @@ def _conditional_lm(individuals: Individuals, residuals: Floats, variance: Float
     scores = (squares(individuals.moments(residuals)) - variance * np.trace(individuals.gram, axis1=1, axis2=2))[used]
     statistic = float(scores.sum() ** 2 / squares(scores))
     doubt = f"rejects too often with only {used.sum()} individuals. Use delta_adj." if used.sum() < _FEW_FOR_CLM else ""
-    return Row(statistic, 1, float(special.chdtrc(1, statistic)), doubt)
+    return Row.chi_square(statistic, 1, doubt)

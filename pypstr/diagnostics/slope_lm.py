@@ -1,7 +1,6 @@
 """The five LM tests of zero variance in random slopes (Salish 2016, sections 1.4 and 1.5)."""
 
 import numpy as np
-from scipy import special
 
 from pypstr.core.arrays import Floats, Ints, squares
 from pypstr.core.basis import whitener
@@ -71,7 +70,7 @@ def _score_test(score: Floats, variance: Floats, floor: Floats) -> Row:
             "the score has no variance: it needs three or more periods, and regressors that differ between individuals."
         )
     statistic = float(squares(transform @ score))
-    row = Row(statistic, df, float(special.chdtrc(df, statistic)))
+    row = Row.chi_square(statistic, df)
     fewer = f"only {df} of the {len(score)} slopes have a score with variance of its own, and those are tested."
     return row if df == len(score) else row.noting(fewer)
 

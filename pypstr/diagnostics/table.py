@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from math import isnan, nan
 
 import pandas as pd
+from scipy import special
 
 from pypstr.errors import warn
 
@@ -26,6 +27,11 @@ class Row:
     def undefined(cls, reason: str) -> "Row":
         """A variant that these data do not allow."""
         return cls(nan, nan, nan, reason)
+
+    @classmethod
+    def chi_square(cls, statistic: float, df: int, doubt: str = "") -> "Row":
+        """A statistic that is χ²(df) under the null."""
+        return cls(statistic, df, float(special.chdtrc(df, statistic)), doubt)
 
     def doubting(self, doubt: str) -> "Row":
         """With a doubt about the number, if there is a number."""

@@ -78,7 +78,7 @@ def coefficients(results: Results) -> pd.DataFrame:
 
 def marginal_effects(results: Results) -> pd.DataFrame:
     fit, panel = results.require_fit("marginal_effects"), results.panel
-    variables = [transition.variable for transition in fit.transitions[: len(fit.transitions) - fit.time_varying]]
+    variables = fit.q_variables
 
     if results.terms and results.terms.tangled:
         warn(

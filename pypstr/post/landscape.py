@@ -38,7 +38,7 @@ class Landscape:
         panel, fit, q = results.panel, results.fit, results.panel.column(variable)
         model = Switching.additive(panel.k, (q,), (order,), results.conventions.clip)
         minima = _minima(fit) if fit and [(t.variable, t.m) for t in fit.transitions] == [(variable, order)] else ()
-        problem = Problem.of(panel.layout, panel.y, panel.x, model)
+        problem = panel.problem(model)
         return cls(problem, variable, q, default_start(q, order), slice(0, order + 1), minima)
 
     @property

@@ -70,7 +70,7 @@ def _regression(results: Results, fit: Fit, frame: pd.DataFrame, slot: Ints) -> 
     values = fit.arrays.estimate.beta[: len(panel.x)] @ read(panel.indep)
     if not model.blocks:
         return values
-    q = [read((t.variable,))[0] for t in fit.transitions[: len(fit.transitions) - fit.time_varying]]
+    q = [read((name,))[0] for name in fit.q_variables]
     if fit.time_varying:
         q.append(np.unique(panel.layout.trend)[slot])
     blocks = (Block(read(names), b.transitions) for names, b in zip(fit.block_names, model.blocks, strict=True))

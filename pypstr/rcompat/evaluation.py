@@ -8,7 +8,7 @@ import numpy as np
 
 from pypstr.core.arrays import Floats, Signs, cross, ratio, squares, stack
 from pypstr.core.basis import independent, orthonormalise, project_off, residualise, slopes
-from pypstr.core.bootstrap import Flips, Statistic
+from pypstr.core.bootstrap import Flips, FlipStatistic, Statistic
 from pypstr.core.fitted import Fitted
 from pypstr.core.lm import LMTest, lm_test
 from pypstr.core.surface import Surface
@@ -47,15 +47,12 @@ class Scores:
 
 
 @dataclass(frozen=True, eq=False)
-class UnrefittedDraws:
+class UnrefittedDraws(FlipStatistic):
     """LM1_X of the residuals `offset` + flipped residuals, with no refit."""
 
-    flips: Flips
     at_offset: Floats  # the inner products of [probe, singular, offset] with the offset
     columns: int
     rows: int
-    width: int
-    block: int
 
     def __call__(self, signs: Signs) -> Floats:
         products, total = self.flips.products(signs)
@@ -102,7 +99,7 @@ class _Release:
         scores, offset = Scores.of(self._terms(q, order), null), left - residuals
         variables = np.vstack([scores.probe, scores.singular, offset])
         flips = Flips(self.fitted.layout, residuals, variables, cluster)
-        return UnrefittedDraws(flips, variables @ offset, len(scores.probe), len(offset), flips.width, flips.block)
+        return UnrefittedDraws(flips, variables @ offset, len(scores.probe), len(offset))
 
 
 class Release1(_Release):

@@ -13,7 +13,7 @@ from pypstr.post.inference import pvalues
 from pypstr.report import evidence
 from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table
 from pypstr.report.regimes import extreme_regimes, switching_names
-from pypstr.report.sections.estimates import errors_kind, errors_mean_nothing
+from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.sections.summary import conventions
 from pypstr.report.words import STARS_NOTE, decimals, percent, pvalue, stars, whole
 from pypstr.results import Fit, Results
@@ -59,7 +59,7 @@ class _Model:
     def _estimate(self, value: float, error: float, starred: bool = True) -> tuple[Cell, Cell]:
         if value == error == 0:
             return Number("0"), ""
-        starred = starred and not errors_mean_nothing(self.fit)
+        starred = starred and not self.fit.errors_mean_nothing
         marks = stars(float(pvalues(np.array(value), np.array(error)))) if starred else ""
         return Number(decimals(value, self.style.digits), marks), Number(f"({decimals(error, self.style.digits)})")
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, stack
+from pypstr.core.arrays import Floats
 from pypstr.core.basis import orthonormalise
-from pypstr.core.evaluation import refit, statistics
+from pypstr.core.evaluation import null_basis, refit, statistics
 from pypstr.core.layout import Layout
 from pypstr.core.limits import Box
 from pypstr.core.newton import ENOUGH, FULL, refine
@@ -95,10 +95,3 @@ class AuthorsNull(FittedNull):
 
     def box(self, switching: Switching, start: Floats) -> Box:
         return replace(Box.of(switching), lower=start - _REACH, upper=start + _REACH)
-
-
-def null_basis(point: Point) -> Floats:
-    """An orthonormal basis of Ṽ = [X̃, the switching terms, the derivatives in θ]."""
-    problem, surface = point.problem, point.surface
-    slope = problem.layout.variation(surface.gradient(surface.jumps(point.beta)))
-    return stack([problem.linear, orthonormalise(stack([point.terms, slope]), problem.linear)])

@@ -97,18 +97,12 @@ def power(
     return float(cells["rejection"].iloc[-1])
 
 
-def _one_of(value: Any, name: str, options: tuple[str, ...]) -> str:
-    if not isinstance(value, str) or value not in options:
-        raise PSTRError(f"{name} must be one of {arguments.quoted(options)}, not {value!r}.")
-    return value
-
-
 def _procedure(design: Design, hypothesis: Any, variable: Any, order: int, fitted: Any, method: Any) -> Procedure:
     hypothesis, variable = (
-        _one_of(hypothesis, "hypothesis", _HYPOTHESES),
-        _one_of(variable, "variable", TRANSITION_VARIABLES),
+        arguments.one_of(hypothesis, "hypothesis", _HYPOTHESES),
+        arguments.one_of(variable, "variable", TRANSITION_VARIABLES),
     )
-    search = _one_of(method, "method", ("global", "local")) == "global"
+    search = arguments.one_of(method, "method", ("global", "local")) == "global"
     if fitted is None:
         fitted = 0 if hypothesis == "homogeneity" else min(1, len(design.transitions))
     why = "the design has no more transitions"

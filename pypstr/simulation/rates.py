@@ -4,10 +4,8 @@ import numpy as np
 from scipy import special
 
 from pypstr.core.arrays import Floats
+from pypstr.core.bootstrap import TIE
 from pypstr.core.lm import f_version
-
-# With few individuals some draws repeat the sample exactly, and rounding must not decide whether they count.
-_TIE = 1e-9
 
 
 def asymptotic_rate(statistics: Floats, alpha: float, df1: int, df2: int | None, rows: int) -> tuple[float, float]:
@@ -26,7 +24,7 @@ def warp_speed_rate(statistics: Floats, drawn: Floats, alpha: float) -> tuple[fl
     1{LM > c} − s·1{LM* > c}, with s the slope of the rate in α, taken here by a central difference.
     """
     step = min(alpha, 1 - alpha) * min(0.9, (alpha * len(drawn)) ** -0.2)
-    strict, critical, lax = np.quantile(drawn, [1 - alpha + step, 1 - alpha, 1 - alpha - step]) * (1 + _TIE)
+    strict, critical, lax = np.quantile(drawn, [1 - alpha + step, 1 - alpha, 1 - alpha - step]) * (1 + TIE)
     slope = np.mean((statistics > lax) & (statistics <= strict)) / (2 * step)
     rejected = statistics > critical
     return _mean_and_error(rejected, rejected - slope * (drawn > critical))

@@ -30,7 +30,7 @@ def tested_variable(results: Results, vq: Any) -> Variable:
     panel, fit = results.panel, results.fit
     if vq is not None:
         return extra_variable(panel, vq, results.terms)
-    name = fit.transitions[0].variable if fit and len(fit.transitions) > fit.time_varying else panel.tvars[0]
+    name = fit.q_variables[0] if fit and fit.q_variables else panel.tvars[0]
     return Variable(name, panel.column(name))
 
 

@@ -23,7 +23,7 @@ def fit_warnings(fit: Fit, found: Found | None) -> tuple[str, ...]:
 
 def _inference(fit: Fit) -> Iterator[str]:
     individuals = fit.arrays.layout.individuals
-    if individuals == 1 and fit.clustered:
+    if fit.errors_mean_nothing:
         yield (
             "R clusters the standard errors by individual, and with a single time series they are meaningless. These "
             'are R\'s numbers; compat="corrected" gives heteroskedasticity-robust ones.'

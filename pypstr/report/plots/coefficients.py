@@ -14,15 +14,10 @@ from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span
 from pypstr.report.plots.text import held_note, label
 from pypstr.report.plots.transition import mark_locations
-from pypstr.results import Fit, Results
+from pypstr.results import Results
 
 CURVES = ("coefficient", "se", "pvalue")
 _HEADINGS = {"coefficient": "Coefficient of {}", "se": "Standard error for {}", "pvalue": "p-value for {}"}
-
-
-def has_errors(fit: Fit) -> bool:
-    """R clusters even a single series, which gives errors near zero. A band from those would mislead."""
-    return not fit.clustered or fit.arrays.layout.individuals > 1
 
 
 def draw_band(ax: Axes, across: np.ndarray, table: pd.DataFrame, pen: Pen, marker: str = "") -> None:
@@ -49,7 +44,7 @@ def draw_coefficients(
 ) -> Figure:
     fit, grid = results.require_transition("plot_coefficients"), span.grid(points)
     tables, held = coefficients_along(results, {span.name: grid}), held_note(held_values(fit, span.name))
-    if not has_errors(fit):
+    if fit.errors_mean_nothing:
         tables, held = {name: tables[name].assign(se=np.nan) for name in names}, "one cluster: no standard errors"
     with sheet.panels(len(names) * len(curves), len(curves) if len(curves) > 1 else None) as (figure, axes):
         for ax, (name, curve) in zip(axes, product(names, curves), strict=True):

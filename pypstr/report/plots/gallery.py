@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from pypstr.post.curves import held_values, moved_by
 from pypstr.post.landscape import Landscape
 from pypstr.post.period_dummies import period_dummies
-from pypstr.report.plots.coefficients import draw_coefficients, has_errors
+from pypstr.report.plots.coefficients import draw_coefficients
 from pypstr.report.plots.options import Pen
 from pypstr.report.plots.regimes import draw_regimes
 from pypstr.report.plots.sheet import Sheet
@@ -46,7 +46,7 @@ def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str
     )
     names = moved_by(fit, which)
     held = " Other transition variables are at their medians." * bool(held_values(fit, span.name))
-    bands = ", with pointwise 95% bands" * has_errors(fit)
+    bands = ", with pointwise 95% bands" * (not fit.errors_mean_nothing)
     for start in range(0, len(names), _PANELS):
         yield (
             f"Coefficients against {span.name}{bands}.{held}",

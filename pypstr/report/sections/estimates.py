@@ -21,15 +21,10 @@ def title(fit: Fit | None) -> str:
     return f"Results of the {'linear panel regression' if fit and not fit.transitions else 'PSTR estimation'}"
 
 
-def errors_mean_nothing(fit: Fit) -> bool:
-    """R clusters even a single series, whose scores sum to zero."""
-    return fit.clustered and fit.arrays.layout.individuals == 1
-
-
 def errors_kind(fit: Fit) -> str:
     if not fit.clustered:
         return "robust to heteroskedasticity"
-    return "clustered by individual" + ", which is meaningless for one series" * errors_mean_nothing(fit)
+    return "clustered by individual" + ", which is meaningless for one series" * fit.errors_mean_nothing
 
 
 def estimates(results: Results, digits: int) -> Iterator[Block]:

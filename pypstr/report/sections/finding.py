@@ -11,7 +11,7 @@ from pypstr.report import evidence
 from pypstr.report.blocks import Block, Caution, Note, Paragraph
 from pypstr.report.regimes import switching_names
 from pypstr.report.sections import selection
-from pypstr.report.sections.estimates import errors_kind, errors_mean_nothing
+from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.sections.summary import model_name, size
 from pypstr.report.words import count, level, series, significant
 from pypstr.results import Fit, Results, Selection, Transition
@@ -128,7 +128,7 @@ def _at_landmarks(results: Results, fit: Fit, names: Sequence[str]) -> Iterator[
 
 
 def _with_error(fit: Fit, value: float, error: float) -> str:
-    if errors_mean_nothing(fit):
+    if fit.errors_mean_nothing:
         return significant(value, _DIGITS)
     return f"{significant(value, _DIGITS, error)} (s.e. {significant(error, 2)})"
 

@@ -18,8 +18,7 @@ def conventions(results: Results) -> str:
 
 def model_name(fit: Fit) -> str:
     """A phrase to follow "a" or "the"."""
-    in_data = len(fit.transitions) - fit.time_varying
-    if not in_data:
+    if not fit.q_variables:
         return "linear model with time-varying coefficients" if fit.time_varying else "linear model"
     kind = "time-varying PSTR model" if fit.time_varying else "PSTR model"
     where = series(f"{t.variable} (m = {t.m})" for t in fit.transitions)
