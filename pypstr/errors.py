@@ -12,7 +12,14 @@ class PSTRError(ValueError):
 
 
 class PSTRWarning(UserWarning):
-    """A result that was computed but is doubtful. Printed output repeats the message."""
+    """A result that was computed but is doubtful. Printed output repeats the message.
+
+    `code` names the kind of warning, such as "common-shocks", and stays the same from release to release.
+    """
+
+    def __init__(self, message: object = "", code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
 
 
 def warn(message: str) -> None:
@@ -20,4 +27,4 @@ def warn(message: str) -> None:
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, PSTRWarning, stacklevel=level)
+    warnings.warn(PSTRWarning(str(message), getattr(message, "code", "")), stacklevel=level)

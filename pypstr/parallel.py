@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 
 from pypstr.arguments import whole
-from pypstr.core.arrays import Floats, Signs
-from pypstr.core.bootstrap import Mapper
+from pypstr.core.inference.bootstrap import Mapper
+from pypstr.core.linalg.arrays import Floats, Signs
 from pypstr.errors import PSTRError
 
 # A task on a cluster has a cost of its own, so each takes several blocks.

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.fitted import Fitted
-from pypstr.core.lm import LMTest
+from pypstr.choices import Choices
+from pypstr.core.covariance.base import Covariance
+from pypstr.core.estimators.base import Estimator
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.inference.lm import LMTest
+from pypstr.core.linalg.arrays import Floats
 from pypstr.data.formula import Terms
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
@@ -181,6 +184,9 @@ class Results:
     panel: Panel
     conventions: Conventions
     order: int
+    estimator: Estimator
+    covariance: Covariance
+    choices: Choices
     terms: Terms | None = None
     calls: tuple[str, ...] = ()
     homogeneity: tuple[Tests, ...] = ()

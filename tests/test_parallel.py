@@ -7,7 +7,7 @@ import threading
 import pytest
 
 import pypstr
-from pypstr.core import bootstrap
+from pypstr.core.inference import bootstrap
 from pypstr.model import results_of
 from pypstr.parallel import Workers, progress
 from tests.panels import corrected, make_panel

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, squares
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.long_run import long_run_covariance
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.long_run import long_run_covariance
+from pypstr.core.linalg.arrays import Floats, squares
 from pypstr.diagnostics.table import Row
 from validation.cells import Cell, rejection_rate, size_table
 from validation.threshold_designs import PANELS, REPLICATIONS, NoIntercept

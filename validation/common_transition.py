@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import special, stats
 
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
 from pypstr.diagnostics.common_transition import VARIANTS, common_transition_rows
 from pypstr.diagnostics.regression import Regression
 from pypstr.diagnostics.table import Row

@@ -6,8 +6,8 @@ import numpy as np
 
 from pypstr.alternatives.heterogeneous_slopes import mean_slopes
 from pypstr.alternatives.random_slopes import gls_weights
-from pypstr.core.arrays import Floats, apply
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats, apply
 from pypstr.diagnostics.individuals import Individuals, own_variation
 from pypstr.diagnostics.regression import Regression
 from validation.cells import markdown

@@ -6,15 +6,20 @@ from functools import partial
 import numpy as np
 from scipy import signal, special
 
-from pypstr.core.arrays import Floats, stack
-from pypstr.core.basis import orthonormalise
-from pypstr.core.dynamics import Autoregression, Sample
-from pypstr.core.layout import Layout
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.lm import standard_lm
-from pypstr.core.monte_carlo import fixed_regressor_test, grid_statistics, logistic_grid, recursive_pvalues
-from pypstr.core.simulated import SUMMARIES
-from pypstr.core.taylor import taylor_terms
+from pypstr.companions.common.dynamics import Autoregression, Sample
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.simulated import SUMMARIES
+from pypstr.companions.monte_carlo.statistics import (
+    fixed_regressor_test,
+    grid_statistics,
+    logistic_grid,
+    recursive_pvalues,
+)
+from pypstr.core.effects.layout import Layout
+from pypstr.core.inference.lm import standard_lm
+from pypstr.core.inference.taylor import taylor_terms
+from pypstr.core.linalg.arrays import Floats, stack
+from pypstr.core.linalg.basis import orthonormalise
 from pypstr.diagnostics.monte_carlo_linearity import STEPS, TRIM
 from validation.cells import LEVEL, Cell, comparison_table, rejection_rate, size_table
 from validation.threshold_designs import PANELS, REPLICATIONS, NoIntercept

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pypstr.core.arrays import Floats, apply, cross, squares, stack
-from pypstr.core.basis import RANK_TOLERANCE, project_off, whitener
-from pypstr.core.evaluation import null_basis
-from pypstr.core.layout import Layout
-from pypstr.core.problem import Point
-from pypstr.core.taylor import taylor_terms
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.sum_of_squares import Point
+from pypstr.core.inference.refits import null_basis
+from pypstr.core.inference.taylor import taylor_terms
+from pypstr.core.linalg.arrays import Floats, apply, cross, squares, stack
+from pypstr.core.linalg.basis import RANK_TOLERANCE, project_off, whitener
 from pypstr.simulation.experiment import Experiment
 from pypstr.simulation.fitted_null import AuthorsNull, FittedNull
 from pypstr.simulation.paper import table_experiments, table_with_errors

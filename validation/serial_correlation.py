@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
 from pypstr.diagnostics.regression import Regression
 from pypstr.diagnostics.serial_correlation import large_t_statistic, serial_correlation_rows
 from pypstr.diagnostics.table import Row

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats
 from pypstr.diagnostics.regression import Regression
 from pypstr.diagnostics.slope_homogeneity import slope_homogeneity_rows
 from pypstr.diagnostics.table import Row

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from pypstr.core.arrays import Floats
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.simulated import SUMMARIES, summarise
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.simulated import SUMMARIES, summarise
+from pypstr.core.linalg.arrays import Floats
 from pypstr.diagnostics.carrasco import TRIM
 from pypstr.diagnostics.stability import stability_tests
 from pypstr.diagnostics.table import Row

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.dynamics import Sample
-from pypstr.core.layout import Layout
+from pypstr.companions.common.dynamics import Sample
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats
 
 REPLICATIONS = 2000
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from pypstr.core.arrays import Floats
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.signs import SignStream
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.core.inference.signs import SignStream
+from pypstr.core.linalg.arrays import Floats
 from pypstr.diagnostics.carrasco import TRIM, change_tests, split_tests
 from pypstr.diagnostics.table import Row
 from pypstr.diagnostics.threshold_effect import threshold_tests

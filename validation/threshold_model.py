@@ -13,8 +13,8 @@ from pypstr.alternatives.threshold_model import (
     resampler,
     threshold_model,
 )
-from pypstr.core.dynamics import Sample
-from pypstr.core.simulated import monte_carlo_pvalue
+from pypstr.companions.common.dynamics import Sample
+from pypstr.companions.common.simulated import monte_carlo_pvalue
 from validation.cells import Cell, markdown, rejection_rate, size_table
 from validation.threshold_designs import PANELS, REPLICATIONS, PanelDesign
 

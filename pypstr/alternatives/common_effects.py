@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from pypstr.core.arrays import Floats, ratio
-from pypstr.core.periods import MAX_SYSTEM
+from pypstr.core.effects.period_system import MAX_SYSTEM
+from pypstr.core.linalg.arrays import Floats, ratio
 from pypstr.diagnostics.individuals import Individuals
 from pypstr.errors import PSTRError
 

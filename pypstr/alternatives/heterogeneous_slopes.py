@@ -8,11 +8,11 @@ import pandas as pd
 
 from pypstr.alternatives.common_effects import CommonEffects
 from pypstr.alternatives.random_slopes import fit_dispersion, gls_weights
-from pypstr.core.arrays import Floats, Mask, apply, ratio, squares, stack
-from pypstr.core.basis import independent, orthonormalise
-from pypstr.core.estimate import estimate
-from pypstr.core.simulated import FEW_INDIVIDUALS
-from pypstr.core.surface import Switching
+from pypstr.companions.common.simulated import FEW_INDIVIDUALS
+from pypstr.core.fit.estimate import estimate
+from pypstr.core.fit.switching import Switching
+from pypstr.core.linalg.arrays import Floats, Mask, apply, ratio, squares, stack
+from pypstr.core.linalg.basis import independent, orthonormalise
 from pypstr.diagnostics import inputs
 from pypstr.diagnostics.individuals import Individuals, own_variation
 from pypstr.diagnostics.regression import DYNAMIC, Regression

@@ -5,7 +5,7 @@ With Ω_i = σ²(I + X_i Λ X_i') and G_i = X_i'X_i, σ²·X_i'Ω_i⁻¹ = (I + 
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, apply, squares
+from pypstr.core.linalg.arrays import Floats, apply, squares
 from pypstr.diagnostics.individuals import Individuals
 
 # Beyond this, log(1 + λ_k·mean G_kk), GLS is the mean-group estimator to the precision of the arithmetic.

@@ -9,16 +9,16 @@ import pandas as pd
 
 from pypstr import arguments
 from pypstr.alternatives.threshold_results import ThresholdModel
-from pypstr.core.arrays import Floats, stack
-from pypstr.core.basis import independent
-from pypstr.core.dynamics import Autoregression, Sample
-from pypstr.core.estimate import Collinear, Estimate, estimate
-from pypstr.core.layout import Layout
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.simulated import FEW_INDIVIDUALS, monte_carlo_pvalue
-from pypstr.core.splits import least_rows, split_values
-from pypstr.core.surface import Switching
-from pypstr.core.threshold_search import Positions, ThresholdSearch
+from pypstr.companions.common.dynamics import Autoregression, Sample
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.simulated import FEW_INDIVIDUALS, monte_carlo_pvalue
+from pypstr.companions.common.splits import least_rows, split_values
+from pypstr.companions.threshold.search import Positions, ThresholdSearch
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.estimate import Collinear, Estimate, estimate
+from pypstr.core.fit.switching import Switching
+from pypstr.core.linalg.arrays import Floats, stack
+from pypstr.core.linalg.basis import independent
 from pypstr.diagnostics.options import (
     checked_draws,
     sample_of,
@@ -177,9 +177,8 @@ def _fit(sample: Sample, fixed: Floats, regime: np.ndarray, labels: list[str]) -
     if len(regressors) >= layout.rows - layout.absorbed:
         raise PSTRError(f"{layout.rows} rows are too few for {len(regressors)} coefficients. Ask for fewer thresholds.")
     try:
-        return estimate(
-            layout, sample.y, regressors, Switching(), np.zeros(0), cluster=layout.individuals >= FEW_INDIVIDUALS
-        )
+        sums = layout.totals if layout.individuals >= FEW_INDIVIDUALS else np.asarray
+        return estimate(layout, sample.y, regressors, Switching(), np.zeros(0), sums=sums)
     except Collinear as error:
         dependent = ", ".join(label for label, flag in zip(labels, error.dependent, strict=True) if flag)
         raise PSTRError(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pypstr.core.arrays import Floats, Ints
+from pypstr.core.linalg.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)

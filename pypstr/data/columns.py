@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import as_list, is_whole, nearest
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 
 # Squares of products of larger values overflow.

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import is_whole, nearest
-from pypstr.core.arrays import Mask
+from pypstr.core.linalg.arrays import Mask
 from pypstr.data.columns import find, numeric
 from pypstr.data.keys import Keys
 from pypstr.errors import PSTRError

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.data.columns import describe_row, find, numeric
 from pypstr.data.formula import Terms, with_expression
 from pypstr.data.panel import Panel

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import as_list
-from pypstr.core.arrays import Mask
+from pypstr.core.linalg.arrays import Mask
 from pypstr.data.expressions import Evaluation, readable
 from pypstr.data.keys import Keying, Keys
 from pypstr.errors import PSTRError

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from pypstr.arguments import quoted
-from pypstr.core.arrays import Floats, squares
-from pypstr.core.basis import independent, orthonormalise, residualise, slopes
-from pypstr.core.layout import Layout
-from pypstr.core.periods import MAX_SYSTEM
+from pypstr.core.effects.layout import Layout
+from pypstr.core.effects.period_system import MAX_SYSTEM
+from pypstr.core.linalg.arrays import Floats, squares
+from pypstr.core.linalg.basis import independent, orthonormalise, residualise, slopes
 from pypstr.errors import PSTRError
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import whole
-from pypstr.core.arrays import Ints
+from pypstr.core.linalg.arrays import Ints
 from pypstr.data.columns import describe_row, find
 from pypstr.data.periods import calendar_positions
 from pypstr.errors import PSTRError

@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 
-from pypstr.core.arrays import Ints
+from pypstr.core.linalg.arrays import Ints
 
 _TIME = re.compile(r"(year|yr|time|date|period|quarter|qtr|month|week|wave|t|ann[eé]e|a[nñ]o|jahr)s?", re.IGNORECASE)
 _ENTITY = re.compile(r"(.*[_. ])?(id|unit|entity|individual|firm|company|country|iso\d?|cusip|gvkey)", re.IGNORECASE)

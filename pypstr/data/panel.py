@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import within_size
-from pypstr.core.arrays import Floats, Ints, Mask
-from pypstr.core.basis import residualise
-from pypstr.core.layout import Layout
-from pypstr.core.problem import Problem
-from pypstr.core.surface import Switching
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.equation import Equation
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.switching import Switching
+from pypstr.core.linalg.arrays import Floats, Ints, Mask
 from pypstr.data import identification
 from pypstr.data.columns import find_all, numeric
 from pypstr.data.keys import Keying, Keys
@@ -81,8 +81,11 @@ class Panel:
         names = [self.entities.name, self.periods.name]
         return pd.MultiIndex([self.entities, self.periods], [self.layout.entity, self.layout.slot], names=names)
 
+    def equation(self, switching: Switching) -> Equation:
+        return Equation(self.layout, self.y, self.x, switching, self.basis)
+
     def problem(self, switching: Switching) -> Problem:
-        return Problem(self.layout, residualise(self.layout.within(self.y), self.basis), self.basis, switching)
+        return self.equation(switching).problem()
 
     def column(self, name: str) -> Floats:
         """A variable of the model, by name."""

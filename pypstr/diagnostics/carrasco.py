@@ -3,16 +3,16 @@
 import numpy as np
 from scipy import special
 
-from pypstr.core.arrays import Floats, cross, ratio, squares
-from pypstr.core.basis import independent, rank, whitener
-from pypstr.core.bootstrap import draw
-from pypstr.core.dynamics import Autoregression, Sample
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.lm import robust_lm, standard_lm
-from pypstr.core.long_run import long_run_covariance
-from pypstr.core.signs import SignStream
-from pypstr.core.simulated import FEW_INDIVIDUALS, SUMMARIES, monte_carlo_pvalue, summarise
-from pypstr.core.splits import least_rows, split_values
+from pypstr.companions.common.dynamics import Autoregression, Sample
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.long_run import long_run_covariance
+from pypstr.companions.common.simulated import FEW_INDIVIDUALS, SUMMARIES, monte_carlo_pvalue, summarise
+from pypstr.companions.common.splits import least_rows, split_values
+from pypstr.core.inference.bootstrap import draw
+from pypstr.core.inference.lm import robust_lm, standard_lm
+from pypstr.core.inference.signs import SignStream
+from pypstr.core.linalg.arrays import Floats, cross, ratio, squares
+from pypstr.core.linalg.basis import independent, rank, whitener
 from pypstr.diagnostics.table import Row
 
 TRIM = 0.15

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pypstr.core.arrays import Floats, ratio, squares, stack
-from pypstr.core.basis import orthonormalise, rank
-from pypstr.core.layout import Layout
-from pypstr.core.lm import robust_lm, standard_lm
+from pypstr.core.effects.layout import Layout
+from pypstr.core.inference.lm import robust_lm, standard_lm
+from pypstr.core.linalg.arrays import Floats, ratio, squares, stack
+from pypstr.core.linalg.basis import orthonormalise, rank
 from pypstr.diagnostics import inputs
 from pypstr.diagnostics.regression import Regression
 from pypstr.diagnostics.table import Row, as_frame

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Ints, Mask, apply, ratio, squares
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats, Ints, Mask, apply, ratio, squares
 
 # An individual's regressor is constant if demeaning leaves less than this share of its sum of squares.
 _CONSTANT = 1e-24

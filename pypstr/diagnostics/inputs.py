@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pypstr.arguments import as_list, nearest
-from pypstr.core.arrays import Mask
+from pypstr.core.linalg.arrays import Mask
 from pypstr.diagnostics.regression import Regression
 from pypstr.errors import PSTRError
 from pypstr.model import PSTR, results_of

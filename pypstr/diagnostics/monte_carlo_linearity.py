@@ -6,10 +6,15 @@ from typing import Literal
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.core.dynamics import Autoregression, Sample
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.monte_carlo import fixed_regressor_test, grid_statistics, logistic_grid, recursive_pvalues
-from pypstr.core.simulated import FEW_INDIVIDUALS, SUMMARIES
+from pypstr.companions.common.dynamics import Autoregression, Sample
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.simulated import FEW_INDIVIDUALS, SUMMARIES
+from pypstr.companions.monte_carlo.statistics import (
+    fixed_regressor_test,
+    grid_statistics,
+    logistic_grid,
+    recursive_pvalues,
+)
 from pypstr.diagnostics.options import (
     checked_draws,
     sample_of,

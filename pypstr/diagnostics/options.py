@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.core.arrays import stack
-from pypstr.core.dynamics import Sample
+from pypstr.companions.common.dynamics import Sample
+from pypstr.core.linalg.arrays import stack
 from pypstr.data.identification import check_transition_variable
 from pypstr.diagnostics.table import Row, as_frame
 from pypstr.errors import PSTRError

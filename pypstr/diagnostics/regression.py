@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Mask, squares, stack
-from pypstr.core.basis import orthonormalise, rank, residualise, slopes
-from pypstr.core.dynamics import lag_orders
-from pypstr.core.estimate import jacobian
-from pypstr.core.layout import Layout
-from pypstr.core.surface import Surface, Switching
+from pypstr.companions.common.dynamics import lag_orders
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.estimate import jacobian
+from pypstr.core.fit.switching import Surface, Switching
+from pypstr.core.linalg.arrays import Floats, Mask, squares, stack
+from pypstr.core.linalg.basis import orthonormalise, rank, residualise, slopes
 from pypstr.diagnostics.table import Row
 
 # Residuals with less than this share of the variation in y are rounding error.

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pypstr.core.arrays import Floats, squares
-from pypstr.core.basis import orthonormalise
-from pypstr.core.lm import standard_lm
+from pypstr.core.inference.lm import standard_lm
+from pypstr.core.linalg.arrays import Floats, squares
+from pypstr.core.linalg.basis import orthonormalise
 from pypstr.diagnostics import inputs
 from pypstr.diagnostics.regression import Regression
 from pypstr.diagnostics.table import Row, as_frame

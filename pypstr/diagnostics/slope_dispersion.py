@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from pypstr.core.arrays import Floats, Mask, apply, ratio, squares
-from pypstr.core.basis import whitener
+from pypstr.core.linalg.arrays import Floats, Mask, apply, ratio, squares
+from pypstr.core.linalg.basis import whitener
 from pypstr.diagnostics.individuals import Individuals
 from pypstr.diagnostics.table import Row
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pypstr.core.arrays import Mask
+from pypstr.core.linalg.arrays import Mask
 from pypstr.diagnostics import inputs
 from pypstr.diagnostics.individuals import Individuals, own_variation
 from pypstr.diagnostics.regression import Regression

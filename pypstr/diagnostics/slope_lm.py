@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Ints, squares
-from pypstr.core.basis import whitener
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats, Ints, squares
+from pypstr.core.linalg.basis import whitener
 from pypstr.diagnostics.individuals import grams
 from pypstr.diagnostics.table import Row
 

@@ -4,8 +4,8 @@ import pandas as pd
 from scipy import special
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats, standardise
-from pypstr.core.linear_null import LinearNull
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.core.linalg.arrays import Floats, standardise
 from pypstr.diagnostics.carrasco import TRIM, change_tests, doubted_in_dynamic_panels
 from pypstr.diagnostics.options import checked_draws, sample_of, seed_of_call, seeded_frame, variable_of
 from pypstr.diagnostics.table import Row

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pypstr.core.arrays import Floats, squares
-from pypstr.core.basis import rank
-from pypstr.core.effects import time_effects
-from pypstr.core.layout import Layout
-from pypstr.core.limits import Box
-from pypstr.core.newton import ENOUGH, refine
-from pypstr.core.problem import Problem
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.fixed_effects import time_effects
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.newton import ENOUGH, refine
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.linalg.arrays import Floats, squares
+from pypstr.core.linalg.basis import rank
 from pypstr.diagnostics import inputs
 from pypstr.diagnostics.common_transition import ONE_REGRESSOR, separate_directions
 from pypstr.diagnostics.regression import Regression

@@ -1,7 +1,7 @@
 """The lines of Python that repeat an analysis, recorded as it runs."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,8 @@ def step_lines(method: Callable[..., Any], given: dict[str, Any], seed: Seed | N
 def _literal(name: str, value: Any) -> str:
     if isinstance(value, str | range) or not hasattr(value, "__len__"):
         return repr(value.item() if isinstance(value, np.generic) else value)
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{key!r}: {_literal(name, item)}' for key, item in value.items())}}}"
     if name == "vq":
         return "vq"
     return f"[{', '.join(_literal(name, item) for item in value)}]"

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.core.arrays import ratio
+from pypstr.core.linalg.arrays import ratio
 from pypstr.errors import PSTRError
 from pypstr.model.base import HasResults
 from pypstr.model.r_fields import labelled

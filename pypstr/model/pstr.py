@@ -1,13 +1,14 @@
 """The model, and the steps of the modelling cycle."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
 import pandas as pd
 
 from pypstr import arguments
+from pypstr.choices import Choices
 from pypstr.data import formula as formulas
 from pypstr.data.columns import as_frame
 from pypstr.data.keys import Keying
@@ -22,7 +23,7 @@ from pypstr.parallel import one_blas_thread
 from pypstr.rcompat.conventions import conventions_for
 from pypstr.rcompat.stream import Seed
 from pypstr.results import SECTIONS, Results
-from pypstr.steps import estimation, evaluation, selection, specification
+from pypstr.steps import estimation, evaluation, selection, setup, specification
 from pypstr.steps.request import Form
 from pypstr.steps.testing import Resampling, resampling
 
@@ -52,12 +53,20 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         time: Any = None,
         time_effects: bool = False,
         compat: str | None = None,
+        factors: int | str | None = None,
+        vcov: str | None = None,
+        cluster: Any = None,
+        bandwidth: int | None = None,
+        instruments: Mapping[str, Any] | None = None,
+        dynamic: str | None = None,
+        gmm_lags: Any = None,
     ) -> None:
         frame = as_frame(data)
         names, keying = Variables.of(frame, dep, indep, indep_k, tvars), Keying.of(frame, iT, entity, time)
         given = {"dep": names.dep, "indep": names.indep, "indep_k": None if indep_k is None else names.indep_k}
         given |= {"tvars": names.tvars}  # type: ignore[dict-item]
-        options = self._start(frame, names, keying, im, time_effects, compat, None)
+        choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
+        options = self._start(frame, names, keying, im, time_effects, compat, choices, None)
         self._record((f"m = pypstr.PSTR(data, {written(PSTR.__init__, given | options)})",))
 
     @classmethod
@@ -73,6 +82,13 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         time: Any = None,
         time_effects: bool = False,
         compat: str | None = None,
+        factors: int | str | None = None,
+        vcov: str | None = None,
+        cluster: Any = None,
+        bandwidth: int | None = None,
+        instruments: Mapping[str, Any] | None = None,
+        dynamic: str | None = None,
+        gmm_lags: Any = None,
     ) -> Self:
         """A model from "y ~ x1 + x2 | x1": left of the bar is `indep`, and right of it `indep_k`.
 
@@ -83,7 +99,8 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         made, model = terms.columns(frame, keying.keys(frame)), cls.__new__(cls)
         names = replace(Variables.of(made.frame, *made.names), inputs=made.gaps)
         terms = replace(terms, tangled=made.tangled)
-        options = model._start(made.frame, names, keying, im, time_effects, compat, terms)
+        choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
+        options = model._start(made.frame, names, keying, im, time_effects, compat, choices, terms)
         rest = written(cls.from_formula, {"tvars": tvars} | options)
         model._record((f"m = pypstr.PSTR.from_formula({formula!r}, data, {rest})",))
         return model
@@ -96,6 +113,7 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         im: int,
         time_effects: bool,
         compat: str | None,
+        choices: Choices,
         terms: formulas.Terms | None,
     ) -> dict[str, Any]:
         """Build the panel. Returns the options as a call that repeats this one should give them."""
@@ -104,11 +122,11 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
             conventions.require_beyond_r("time_effects=True absorbs a dummy for each period")
         with one_blas_thread():
             panel = build_panel(frame, names, keying, bool(time_effects), conventions.limited_to_r)
-        self._results = Results(panel, conventions, order, terms)
-        for note in panel.notes:
+            self._results = setup.start(panel, conventions, order, choices, terms)
+        for note in self._results.notes():
             warn(note)
         keys = {"iT": keying.length, "entity": keying.entity, "time": keying.time}
-        return {"im": order, **keys, "time_effects": bool(time_effects), "compat": conventions.name}
+        return {"im": order, **keys, "time_effects": bool(time_effects), "compat": conventions.name} | choices.given()
 
     def _record(self, lines: tuple[str, ...]) -> None:
         self._results = replace(self._results, calls=self._results.calls + lines)

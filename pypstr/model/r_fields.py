@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import is_whole, quoted
-from pypstr.core.arrays import Floats
-from pypstr.core.lm import LMTest
+from pypstr.core.inference.lm import LMTest
+from pypstr.core.linalg.arrays import Floats
 from pypstr.model.base import HasResults
 from pypstr.post.coefficients import regime_coefficients
 from pypstr.post.prediction import effects

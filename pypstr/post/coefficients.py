@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import quoted
-from pypstr.core.arrays import Floats, combine, squares
-from pypstr.core.fitted import Fitted
-from pypstr.core.gentler import allowing_for
-from pypstr.core.surface import Block, Surface
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.smooth_rival import allowing_for
+from pypstr.core.fit.switching import Block, Surface
+from pypstr.core.linalg.arrays import Floats, combine, squares
 from pypstr.errors import warn
 from pypstr.results import Fit, Results
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pypstr.core.arrays import Floats
-from pypstr.core.transition import Logistic
+from pypstr.core.linalg.arrays import Floats
+from pypstr.core.shapes.logistic import Logistic
 from pypstr.post.coefficients import coefficients_at
 from pypstr.post.inference import pvalues
 from pypstr.results import Fit, Results

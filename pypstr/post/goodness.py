@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import squares
+from pypstr.core.linalg.arrays import squares
 from pypstr.results import Fit
 
 

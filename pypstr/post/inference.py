@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import special
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats, ratio, squares
-from pypstr.core.basis import independent, orthonormalise, slopes
-from pypstr.core.bootstrap import LinearParameters, Statistic
-from pypstr.core.evaluation import RefitParameters
-from pypstr.core.fitted import Fitted
-from pypstr.core.gentler import sharp_slopes
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.smooth_rival import sharp_slopes
+from pypstr.core.inference.bootstrap import LinearParameters, Statistic
+from pypstr.core.inference.refits import RefitParameters
+from pypstr.core.linalg.arrays import Floats, ratio, squares
+from pypstr.core.linalg.basis import independent, orthonormalise, slopes
 from pypstr.errors import PSTRError, warn
 from pypstr.post.restrictions import restrictions
 from pypstr.results import Fit
@@ -47,7 +47,7 @@ def _parameter_draws(arrays: Fitted, cluster: bool) -> Statistic:
     linear_beta = arrays.estimate.beta[: len(x)]
     if arrays.box is None:
         return LinearParameters.of(arrays.layout, arrays.estimate.residuals, x, linear_beta, cluster)
-    return RefitParameters(arrays.problem().at(arrays.estimate.theta), arrays.box, cluster, x, linear_beta)
+    return RefitParameters(arrays.problem.at(arrays.estimate.theta), arrays.box, cluster, x, linear_beta)
 
 
 def bootstrap_intervals(fit: Fit, level: float, resampling: Resampling) -> pd.DataFrame:

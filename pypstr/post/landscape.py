@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.limits import Box
-from pypstr.core.problem import Problem
-from pypstr.core.surface import Switching
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.switching import Switching
+from pypstr.core.linalg.arrays import Floats
 from pypstr.rcompat.fitting import default_start
 from pypstr.results import Fit, Results
 
@@ -30,7 +30,7 @@ class Landscape:
     def of_fit(cls, fit: Fit, which: int) -> "Landscape":
         model, minima = fit.arrays.switching, _minima(fit)
         variable = fit.transitions[which].variable
-        return cls(fit.arrays.problem(), variable, model.q[which], minima[0], model.theta_slices[which], minima)
+        return cls(fit.arrays.problem, variable, model.q[which], minima[0], model.theta_slices[which], minima)
 
     @classmethod
     def of_candidate(cls, results: Results, variable: str, order: int) -> "Landscape":

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pypstr.core.arrays import Floats, Ints
-from pypstr.core.effects import fixed_effects, time_effect_errors
-from pypstr.core.estimate import jacobian
-from pypstr.core.surface import Block, Surface
+from pypstr.core.fit.estimate import jacobian
+from pypstr.core.fit.fixed_effects import fixed_effects, time_effect_errors
+from pypstr.core.fit.switching import Block, Surface
+from pypstr.core.linalg.arrays import Floats, Ints
 from pypstr.data.columns import as_frame, find, numeric
 from pypstr.data.keys import positions_beside
 from pypstr.errors import PSTRError, warn

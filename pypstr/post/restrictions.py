@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 
 

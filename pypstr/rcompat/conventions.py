@@ -1,10 +1,9 @@
 """Everything that `compat` decides, in one object."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from pypstr.core.fitted import Evaluator, Fitted, PaperEvaluator
-from pypstr.core.transition import NO_CLIP
+from pypstr.core.estimators.least_squares import LeastSquares
+from pypstr.core.shapes.logistic import NO_CLIP
 from pypstr.errors import PSTRError
 from pypstr.rcompat.evaluation import Release1, Release2
 
@@ -13,14 +12,13 @@ from pypstr.rcompat.evaluation import Release1, Release2
 class Conventions:
     name: str
     description: str
-    evaluator: Callable[[Fitted], Evaluator]
+    least_squares: LeastSquares
     # Balanced panels only, one transition, no time effects, and no evaluation of a linear fit.
     limited_to_r: bool = False
     # Collinear added terms still count as degrees of freedom.
     counts_all_columns: bool = False
     # Standard errors are given even where they mean nothing: clustered on one individual, or of a step's γ and c.
     keeps_invalid_errors: bool = False
-    hessian_in_gamma: bool = False
     clip: float = NO_CLIP
     # `LinTest(use)` and its like return a changed copy.
     functions_copy: bool = False
@@ -34,12 +32,12 @@ class Conventions:
             raise PSTRError(f'{what}, which R\'s PSTR (compat="{self.name}") cannot do. Use compat="corrected".')
 
 
-CORRECTED = Conventions("corrected", "the paper's formulas", PaperEvaluator)
+CORRECTED = Conventions("corrected", "the paper's formulas", LeastSquares())
 
 R2 = Conventions(
     "R2",
     "the numbers of R's PSTR 2.1.1",
-    Release2,
+    LeastSquares(Release2),
     limited_to_r=True,
     counts_all_columns=True,
     keeps_invalid_errors=True,
@@ -60,8 +58,7 @@ R1 = replace(
     R2,
     name="R1",
     description="the numbers of R's PSTR 1.3.0",
-    evaluator=Release1,
-    hessian_in_gamma=True,
+    least_squares=LeastSquares(Release1, hessian_in_gamma=True),
     # 1.3.0 does not clip, and its standard errors of a step rest on the far tail of g. Squares underflow past this.
     clip=300.0,
     functions_copy=True,

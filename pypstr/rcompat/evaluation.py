@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pypstr.core.arrays import Floats, Signs, cross, ratio, squares, stack
-from pypstr.core.basis import independent, orthonormalise, project_off, residualise, slopes
-from pypstr.core.bootstrap import Flips, FlipStatistic, Statistic
-from pypstr.core.fitted import Fitted
-from pypstr.core.lm import LMTest, lm_test
-from pypstr.core.surface import Surface
-from pypstr.core.taylor import taylor_terms
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.switching import Surface
+from pypstr.core.inference.bootstrap import Flips, FlipStatistic, Statistic
+from pypstr.core.inference.lm import LMTest, lm_test
+from pypstr.core.inference.taylor import taylor_terms
+from pypstr.core.linalg.arrays import Floats, Signs, cross, ratio, squares, stack
+from pypstr.core.linalg.basis import independent, orthonormalise, project_off, residualise, slopes
 from pypstr.rcompat.fitting import optimise
 from pypstr.rcompat.individual_columns import IndividualColumns
 
@@ -119,7 +119,7 @@ class Release1(_Release):
     @cached_property
     def _draw_model(self) -> tuple[Null, Floats]:
         fitted, theta = self.fitted, self.fitted.estimate.theta
-        again = optimise(fitted.problem(), theta, "L-BFGS-B", theta - 1, theta + 1).par
+        again = optimise(fitted.problem, theta, "L-BFGS-B", theta - 1, theta + 1).par
         basis = self._basis(stack([fitted.x, Surface(fitted.switching, again).terms()]))
         return self._null(basis), residualise(fitted.layout.within(fitted.y), basis)
 

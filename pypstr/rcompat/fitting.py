@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.problem import Problem
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.linalg.arrays import Floats
 from pypstr.rcompat.optim import Outcome, minimise
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
-from pypstr.core.arrays import Floats, cross, ratio
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats, cross, ratio
 from pypstr.errors import PSTRError
 
 _CUTOFF = 1e-10

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pypstr.core.lm import LMTest
+from pypstr.core.inference.lm import LMTest
 from pypstr.model import PSTR, results_of
 from pypstr.post.curves import coefficients_along, with_band
 from pypstr.replication.analyses import CONSTANCY, FIRM

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pypstr.core.lm import LMTest
+from pypstr.core.inference.lm import LMTest
 from pypstr.model import PSTR, results_of
 from pypstr.post.coefficients import regime_coefficients
 from pypstr.replication import published

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pypstr._version import __version__
-from pypstr.core.lm import LMTest
+from pypstr.core.inference.lm import LMTest
 from pypstr.data.panel import Panel
 from pypstr.post.goodness import goodness
 from pypstr.post.inference import pvalues

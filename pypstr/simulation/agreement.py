@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pypstr.core.arrays import ratio
+from pypstr.core.linalg.arrays import ratio
 from pypstr.simulation.paper import PAPER_REPLICATIONS
 
 STANDARD_ERRORS = 3

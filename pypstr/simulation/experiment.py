@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
 from pypstr.errors import PSTRError, warn
 from pypstr.parallel import one_blas_thread
 from pypstr.simulation.design import Design

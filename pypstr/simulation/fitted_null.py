@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.basis import orthonormalise
-from pypstr.core.evaluation import null_basis, refit, statistics
-from pypstr.core.layout import Layout
-from pypstr.core.limits import Box
-from pypstr.core.newton import ENOUGH, FULL, refine
-from pypstr.core.problem import Point, Problem
-from pypstr.core.search import global_minima
-from pypstr.core.surface import Switching
-from pypstr.core.taylor import Expansion
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.newton import ENOUGH, FULL, refine
+from pypstr.core.fit.search import global_minima
+from pypstr.core.fit.sum_of_squares import Point, Problem
+from pypstr.core.fit.switching import Switching
+from pypstr.core.inference.refits import null_basis, refit, statistics
+from pypstr.core.inference.taylor import Expansion
+from pypstr.core.linalg.arrays import Floats
+from pypstr.core.linalg.basis import orthonormalise
 from pypstr.simulation.design import Transition
 from pypstr.simulation.replicates import Alternative, Replicates, bootstrap_signs, robust_by_order, wants_robust
 from pypstr.simulation.sampling import Samples, transition_theta

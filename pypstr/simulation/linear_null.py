@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.basis import orthonormalise, residualise
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats
+from pypstr.core.linalg.basis import orthonormalise, residualise
 from pypstr.simulation.replicates import (
     Alternative,
     Replicates,

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from pypstr.core.arrays import Floats
-from pypstr.core.bootstrap import TIE
-from pypstr.core.lm import f_version
+from pypstr.core.inference.bootstrap import TIE
+from pypstr.core.inference.lm import f_version
+from pypstr.core.linalg.arrays import Floats
 
 
 def asymptotic_rate(statistics: Floats, alpha: float, df1: int, df2: int | None, rows: int) -> tuple[float, float]:

@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.layout import Layout
-from pypstr.core.lm import robust_lm, standard_lm
-from pypstr.core.taylor import Expansion
+from pypstr.core.effects.layout import Layout
+from pypstr.core.inference.lm import robust_lm, standard_lm
+from pypstr.core.inference.taylor import Expansion
+from pypstr.core.linalg.arrays import Floats
 from pypstr.simulation.sampling import Samples
 
 TESTS = ("LM1_X", "LM1_F", "LM2_X", "LM2_F", "WB", "WCB")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats, combine
-from pypstr.core.transition import Logistic
+from pypstr.core.linalg.arrays import Floats, combine
+from pypstr.core.shapes.logistic import Logistic
 from pypstr.errors import PSTRError
 from pypstr.simulation.design import TRANSITION_VARIABLES, Design, Transition
 from pypstr.simulation.paper_designs import design_of

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats
-from pypstr.core.estimate import Collinear, Estimate, estimate
-from pypstr.core.fitted import Fitted
-from pypstr.core.limits import Box
-from pypstr.core.problem import Problem
-from pypstr.data.panel import Panel
+from pypstr.core.estimators.base import solve
+from pypstr.core.fit.estimate import Collinear, Estimate
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.results import Fit, Results, Rival, Search, Transition
 from pypstr.steps.fit_warnings import fit_warnings
@@ -32,7 +32,7 @@ def fit_requested(
         return with_fit(results, assemble(results, form, None, None, ignored))
     start = None if par is None else form.start(par, in_delta)
     below, above = form.distances(below, "vLower"), form.distances(above, "vUpper")
-    problem, limits = prepare(results.panel, form, arguments.trim(trim))
+    problem, limits = prepare(results, form, arguments.trim(trim))
     if method in ("global", "local"):
         if (below != _DEFAULT_DISTANCE).any() or (above != _DEFAULT_DISTANCE).any():
             notes.append(
@@ -54,8 +54,8 @@ def fit_requested(
     return with_fit(results, assemble(results, form, found, limits, notes))
 
 
-def prepare(panel: Panel, form: Form, trim: float) -> tuple[Problem, Box]:
-    return panel.problem(form.switching), Box.of(form.switching, trim)
+def prepare(results: Results, form: Form, trim: float) -> tuple[Problem, Box]:
+    return results.estimator.problem(results.panel.equation(form.switching)), Box.of(form.switching, trim)
 
 
 def with_fit(results: Results, fit: Fit) -> Results:
@@ -70,9 +70,9 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
     clustered = conventions.keeps_invalid_errors or panel.layout.individuals > 1
 
     def fitted_at(theta: Floats) -> Fitted:
-        options = {"cluster": clustered, "hessian_in_gamma": conventions.hessian_in_gamma}
-        solved = estimate(panel.layout, panel.y, panel.x, model, theta, **options)
-        return Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, limits and limits.including(theta))
+        box = limits and limits.including(theta)
+        solved = solve(panel.equation(model), results.estimator, results.covariance, theta, box)
+        return Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, box, panel.basis)
 
     theta, gentler = model.in_order(found.theta) if found else np.zeros(0), None
     try:

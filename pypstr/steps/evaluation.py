@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from pypstr.arguments import within_size
-from pypstr.core.fitted import Evaluator
+from pypstr.core.inference.evaluation import Evaluator
 from pypstr.data.extra_variable import Variable, extra_variable
 from pypstr.errors import PSTRError
 from pypstr.results import TIME, Bootstrap, Results, Tests
@@ -22,7 +22,7 @@ def evaluator_for(results: Results, call: str) -> Evaluator:
             f'EstPSTR(iq={results.panel.tvars[0]!r}); or use compat="corrected", which also evaluates a linear fit.'
         )
     within_size(results.panel.layout.rows, len(fit.values) * (results.order + 1))
-    return results.conventions.evaluator(fit.arrays)
+    return results.estimator.evaluator(fit.arrays)
 
 
 def tested_variable(results: Results, vq: Any) -> Variable:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
-from pypstr.core.fitted import Fitted
-from pypstr.core.gentler import allowing_for
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.smooth_rival import allowing_for
+from pypstr.core.linalg.arrays import Floats
 from pypstr.data.panel import Panel
 from pypstr.steps.request import Form
 

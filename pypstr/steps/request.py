@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats
-from pypstr.core.basis import orthonormalise
-from pypstr.core.surface import Switching
-from pypstr.core.taylor import can_vary_in_time
+from pypstr.core.fit.switching import Switching
+from pypstr.core.inference.taylor import can_vary_in_time
+from pypstr.core.linalg.arrays import Floats
+from pypstr.core.linalg.basis import orthonormalise
 from pypstr.data.identification import check_transition_variable
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError, warn

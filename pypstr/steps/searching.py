@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from pypstr.core.arrays import Floats
-from pypstr.core.gentler import gentler_minimum
-from pypstr.core.limits import Box
-from pypstr.core.newton import ENOUGH, refine
-from pypstr.core.problem import Problem
-from pypstr.core.search import Minimum, global_minima, local_minimum
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.newton import ENOUGH, refine
+from pypstr.core.fit.search import Minimum, global_minima, local_minimum
+from pypstr.core.fit.smooth_rival import gentler_minimum
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.rcompat.fitting import default_start, optimise
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats
-from pypstr.core.bootstrap import familywise_pvalue, pvalue
-from pypstr.core.fitted import PaperEvaluator
-from pypstr.core.lm import LMTest, log_pvalue
+from pypstr.core.inference.bootstrap import familywise_pvalue, pvalue
+from pypstr.core.inference.evaluation import PaperEvaluator
+from pypstr.core.inference.lm import LMTest, log_pvalue
+from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.results import TIME, Candidate, Decision, Fit, Results, Selection
 from pypstr.steps.estimation import assemble, prepare, with_fit
@@ -134,7 +134,7 @@ def _log_pvalues(tests: list[LMTest]) -> tuple[list[float], str]:
 def _extended(results: Results, fit: Fit, decision: Decision, trim: float) -> Fit:
     variables = [*(transition.variable for transition in fit.transitions), decision.candidates[0].variable]
     form = Form.of(results, variables, [*(transition.m for transition in fit.transitions), decision.order])
-    problem, limits = prepare(results.panel, form, trim)
+    problem, limits = prepare(results, form, trim)
     found = search_globally(problem, limits, fit.arrays.estimate.theta if fit.transitions else None)
     return assemble(results, form, found, limits, [])
 

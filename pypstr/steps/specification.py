@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from pypstr.arguments import quoted, within_size
-from pypstr.core.bootstrap import LinearDraws
-from pypstr.core.homogeneity import Hypothesis, Ladder
-from pypstr.core.surface import Switching
-from pypstr.core.taylor import Expansion
+from pypstr.core.fit.switching import Switching
+from pypstr.core.inference.bootstrap import LinearDraws
+from pypstr.core.inference.homogeneity import Hypothesis, Ladder
+from pypstr.core.inference.taylor import Expansion
 from pypstr.data.panel import Panel
 from pypstr.results import Results
 from pypstr.steps.testing import Resampling, as_tests

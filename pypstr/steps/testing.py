@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats
-from pypstr.core.bootstrap import Mapper, Statistic, draw, pvalue
-from pypstr.core.layout import Layout
-from pypstr.core.lm import LMTest
-from pypstr.core.signs import SignStream
+from pypstr.core.effects.layout import Layout
+from pypstr.core.inference.bootstrap import Mapper, Statistic, draw, pvalue
+from pypstr.core.inference.lm import LMTest
+from pypstr.core.inference.signs import SignStream
+from pypstr.core.linalg.arrays import Floats
 from pypstr.parallel import Workers
 from pypstr.rcompat.stream import Seed, open_stream
 from pypstr.results import Bootstrap, Tests

@@ -3,10 +3,10 @@ import pytest
 from scipy import special, stats
 
 import pypstr
-from pypstr.core import linear_null
-from pypstr.core.linear_null import LinearNull
-from pypstr.core.monte_carlo import fixed_regressor_test
-from pypstr.core.signs import SignStream
+from pypstr.companions.common import linear_null
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.monte_carlo.statistics import fixed_regressor_test
+from pypstr.core.inference.signs import SignStream
 from pypstr.diagnostics import monte_carlo_linearity
 from pypstr.diagnostics.options import sample_of
 from tests.diagnostics import textbook

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pypstr import PSTR
-from pypstr.core.layout import Layout
+from pypstr.core.effects.layout import Layout
 from pypstr.simulation import DESIGNS
 from pypstr.simulation.experiment import Experiment
 from pypstr.simulation.fitted_null import AuthorsNull, FittedNull

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats, Ints
+from pypstr.core.linalg.arrays import Floats, Ints
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
 from pypstr.report.plots.sheet import Sheet

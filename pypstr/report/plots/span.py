@@ -8,7 +8,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.patches import StepPatch
 
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 
 # Tails are heavy when the middle 90% of the rows cover less than this share of the range.

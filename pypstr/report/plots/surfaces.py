@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps, colors, ticker
 from matplotlib.axes import Axes
 
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.report.plots.span import Span
 from pypstr.report.plots.text import label, plain, wrapped
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pypstr import arguments
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.post.landscape import Landscape
 from pypstr.report.plots.options import transition_index

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.post.curves import transition_at
 from pypstr.report.plots.colours import Colour
 from pypstr.report.plots.options import Pen

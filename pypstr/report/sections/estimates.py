@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.post.goodness import goodness
 from pypstr.post.inference import pvalues
 from pypstr.report.blocks import Block, Facts, Heading, Note, Number, Paragraph, Row, Table

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from pypstr.core.arrays import Floats
+from pypstr.core.linalg.arrays import Floats
 from pypstr.post.coefficients import coefficients_at, regressors
 from pypstr.report import evidence
 from pypstr.report.blocks import Block, Caution, Note, Paragraph

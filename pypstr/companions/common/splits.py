@@ -1,0 +1,107 @@
+"""Every way to split the rows at a value of q, and the sums that least squares needs for all of them in one pass.
+
+For a split at c the added regressors are W = K·1(q ≤ c). With the rows in order of q, each inner product that
+involves W is a cumulative sum. Here the matrix axes come first and the splits last, so that a step of linear algebra
+is one long vector operation and not thousands of small LAPACK calls.
+"""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats, Ints, Mask
+from pypstr.core.linalg.basis import orthonormalise
+
+# K is scaled to be orthonormal, so this is a share of its sum of squares: well above the rounding of a long sum.
+_NO_RANK = 1e-11
+
+
+def least_rows(rows: int, trim: float) -> int:
+    """The smallest regime that a share `trim` of the rows allows."""
+    return max(1, ceil(trim * rows - 1e-9))
+
+
+def split_values(q: Floats, least: int, most: int | None = None) -> Floats:
+    """The distinct c with at least `least` rows in each of q ≤ c and q > c; at `most` so many, even in rank."""
+    values, counts = np.unique(q, return_counts=True)
+    below = np.cumsum(counts)
+    values = values[(below >= least) & (len(q) - below >= least)]
+    if most is None or len(values) <= most:
+        return values
+    return values[np.linspace(0, len(values) - 1, most).round().astype(int)]
+
+
+@dataclass(frozen=True, eq=False)
+class Splits:
+    """`order` sorts the rows by q, `k` is a basis of K in that order, and `ends` counts the rows up to each value."""
+
+    values: Floats
+    ends: Ints
+    order: Ints
+    k: Floats
+
+    @classmethod
+    def of(cls, k: Floats, q: Floats, values: Floats) -> "Splits":
+        order = np.argsort(q, kind="stable")
+        return cls(values, np.searchsorted(q[order], values, side="right"), order, orthonormalise(k)[:, order])
+
+    def products(self, variable: Floats) -> Floats:
+        """W'v for every split: (k, splits)."""
+        return self._cumulate(self.k * variable[self.order])
+
+    def explained(self, basis: Floats) -> Floats:
+        """W'PW for every split, where P = Σ b·b' over the rows of `basis`: (k, k, splits)."""
+        total = np.zeros((len(self.k), len(self.k), len(self.values)))
+        for row in basis:
+            products = self.products(row)
+            total += products[:, None] * products
+        return total
+
+    def within_gram(self, layout: Layout) -> Floats:
+        """W̃'W̃ for every split.
+
+        Individual means take S_i·S_i'/T_i from W'W, where S_i is i's sum of W. When a row with regressors r joins the
+        lower regime, S_i·S_i' grows by m·r' + r·m', where m is the average of S_i before and after.
+        """
+        order = self.order
+        if layout.time_effects and layout.periods > layout.individuals:
+            # The two kinds of effect are symmetric, and the second kind costs a pass for each of its levels.
+            by_period = np.lexsort((layout.entity, layout.slot))
+            layout = Layout(layout.slot[by_period], layout.entity[by_period], time_effects=True)
+            order = np.argsort(by_period)[order]
+        entity = layout.entity[order]
+        midway = (_running_totals(self.k, entity, layout) - self.k / 2) / layout.counts[entity]
+        half = np.array([self._cumulate(self.k * row) for row in self.k / 2 - midway])
+        gram = half + half.swapaxes(0, 1)
+        if layout.time_effects:
+            reordered = Splits(self.values, self.ends, order, self.k)
+            weights, vectors = np.linalg.eigh(layout.period_effects.solve(np.eye(layout.periods)))
+            for effects in (vectors * np.sqrt(np.maximum(weights, 0))).T:
+                gram -= reordered.explained(layout.demean(effects[None, layout.slot]))
+        return gram
+
+    def _cumulate(self, terms: Floats) -> Floats:
+        return np.take(np.cumsum(terms, axis=-1), self.ends - 1, axis=-1)
+
+
+def _running_totals(values: Floats, entity: Ints, layout: Layout) -> Floats:
+    """For each column, the sum of its own individual's columns up to and including it."""
+    grouped = np.argsort(entity, kind="stable")
+    running = np.cumsum(values[:, grouped], axis=-1)
+    running -= layout.expand(running[:, layout.starts] - values[:, grouped[layout.starts]])
+    return running[:, np.argsort(grouped)]
+
+
+def inverse_factors(gram: Floats) -> tuple[Floats, Mask]:
+    """Lower-triangular M with M·G·M' = I for each Gram matrix (k, k, splits), and where G has full rank."""
+    factor, regular = np.zeros_like(gram), np.ones(gram.shape[-1], bool)
+    for j in range(len(gram)):
+        earlier = factor[:j, :j]
+        loadings = np.einsum("abs,bs->as", earlier, gram[:j, j])
+        pivot = gram[j, j] - (loadings**2).sum(axis=0)
+        regular &= pivot > _NO_RANK
+        factor[j, j] = regular / np.sqrt(np.maximum(pivot, _NO_RANK))
+        factor[j, :j] = -np.einsum("as,abs->bs", loadings, earlier) * factor[j, j]
+    return factor, regular

@@ -1,0 +1,1 @@
+"""González's Monte Carlo tests of linearity."""

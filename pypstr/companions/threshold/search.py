@@ -1,0 +1,116 @@
+"""Least-squares thresholds, found one after another (Hansen 1999), and the bootstrap of their number."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.splits import Splits, inverse_factors
+from pypstr.core.linalg.arrays import Floats, Mask, squares, stack
+from pypstr.core.linalg.basis import orthonormalise, residualise
+
+# Thresholds, as positions among the candidate values, in rising order.
+Positions = tuple[int, ...]
+
+_CACHE_CELLS = 2**23
+# A threshold moves only for a gain above this share, so that rounding cannot make the refinement cycle.
+_IMPROVEMENT = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class _Stage:
+    """What some thresholds add to the linear model, and all that adding one more needs apart from y."""
+
+    basis: Floats
+    gram: Floats
+    factor: Floats
+    allowed: Mask
+
+
+class ThresholdSearch:
+    """Searches any number of dependent variables, given as residuals of the linear model, on fixed K and q.
+
+    Adding W lowers the sum of squares by u'W·(W̃'W̃ − W̃'PW̃)⁻¹·W'u, where P projects on the regressors so far and u is
+    their residual. No candidate is refitted, and the matrix does not depend on y.
+    """
+
+    def __init__(self, null: LinearNull, k: Floats, q: Floats, values: Floats, least: int) -> None:
+        self.null, self.values, self.switching = null, values, len(k)
+        self._k, self._q, self._least = k, q, least
+        self._splits = Splits.of(k, q, values)
+        gram = self._splits.within_gram(null.layout) - self._splits.explained(null.basis)
+        self._root = _Stage(np.empty((0, len(q))), gram, *inverse_factors(gram))
+        # Draws from a model with thresholds often find the same ones again.
+        self._stage = lru_cache(max(2, _CACHE_CELLS // (2 * gram.size + 2 * k.size)))(self._build)
+
+    def residuals(self, linear: Floats, positions: Positions) -> Floats:
+        """The residuals of the model with these thresholds."""
+        if not positions:
+            return linear
+        earlier = self._stage(positions[:-1]).basis
+        return residualise(linear, earlier, self._added(earlier, positions[-1]))
+
+    def profile(self, linear: Floats, fixed: Positions) -> Floats:
+        """The sum of squares with each candidate beside the `fixed` thresholds; infinite where it is not allowed."""
+        stage = self._stage(fixed)
+        left = residualise(linear, stage.basis)
+        white = np.einsum("abs,bs->as", stage.factor, self._splits.products(left))
+        return np.where(stage.allowed, squares(left) - np.einsum("as,as->s", white, white), np.inf)
+
+    def path(self, linear: Floats, count: int) -> list[tuple[Positions, float]]:
+        """The thresholds and sum of squares of the models with 0…`count` thresholds; fewer if no room is left."""
+        path: list[tuple[Positions, float]] = [((), float(squares(linear)))]
+        for _ in range(count):
+            fixed = path[-1][0]
+            profile = self.profile(linear, fixed)
+            best = int(profile.argmin())
+            if np.isinf(profile[best]):
+                break
+            path.append(self._refine(linear, [*fixed, best], float(profile[best]), _IMPROVEMENT * path[0][1]))
+        return path
+
+    def statistic(self, linear: Floats, count: int) -> float:
+        """F = (S_(j−1) − S_j)/σ̂² with σ̂² = S_j/(n − N), for j = `count`; zero if there is no room for j."""
+        path = self.path(linear, count)
+        return (path[-2][1] - path[-1][1]) / self.variance(path[-1][1]) if len(path) > count else 0.0
+
+    def variance(self, ssr: float) -> float:
+        """σ̂², kept above rounding error so that a perfect fit gives a huge F and not a division by zero."""
+        floor = 1e-14 * float(squares(self.null.residuals))
+        return max(ssr, floor) / (self.null.layout.rows - self.null.layout.individuals)
+
+    def bootstrap(self, count: int, draws: int, resample: Callable[[Floats], Floats]) -> Floats:
+        """F for one more threshold, on samples made of the fit with `count` of them and its `resample`d residuals."""
+        residuals = self.residuals(self.null.residuals, self.path(self.null.residuals, count)[-1][0])
+        signal = self.null.residuals - residuals
+        samples = (signal + self.null.refit(resample(residuals)) for _ in range(draws))
+        return np.array([self.statistic(sample, count + 1) for sample in samples])
+
+    def _refine(self, linear: Floats, queue: list[int], ssr: float, slack: float) -> tuple[Positions, float]:
+        """Search again for each threshold in turn, the oldest first, until none moves."""
+        settled = 1
+        while settled < len(queue):
+            current = queue.pop(0)
+            profile = self.profile(linear, tuple(sorted(queue)))
+            best = int(profile.argmin())
+            if best != current and profile[best] < ssr - slack:
+                current, ssr, settled = best, float(profile[best]), 0
+            queue.append(current)
+            settled += 1
+        return tuple(sorted(queue)), ssr
+
+    def _added(self, earlier: Floats, position: int) -> Floats:
+        lower = self._k * (self._q <= self.values[position])
+        return orthonormalise(self.null.layout.variation(lower), self.null.basis, earlier)
+
+    def _build(self, positions: Positions) -> _Stage:
+        if not positions:
+            return self._root
+        parent, last = self._stage(positions[:-1]), positions[-1]
+        added = self._added(parent.basis, last)
+        gram = parent.gram - self._splits.explained(added)
+        factor, regular = inverse_factors(gram)
+        roomy = np.abs(self._splits.ends - self._splits.ends[last]) >= self._least
+        return _Stage(stack([parent.basis, added]), gram, factor, parent.allowed & regular & roomy)

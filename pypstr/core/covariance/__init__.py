@@ -1,0 +1,1 @@
+"""Covariances of the estimates: one a file, behind `Covariance`."""

@@ -1,0 +1,25 @@
+"""The seam for covariances."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.estimate import Estimate
+from pypstr.core.linalg.arrays import Floats, Mask
+
+# The same estimator on some of the rows, γ and c included.
+Refit = Callable[[Mask], Estimate]
+
+
+class Covariance(Protocol):
+    """An estimator adds up its rows' scores with `sums`, and `finish` then makes `influence` the covariance's root."""
+
+    @property
+    def description(self) -> str:
+        """What completes "Standard errors are …"."""
+
+    def sums(self, layout: Layout, scores: Floats) -> Floats:
+        """A linear map of each variable's scores: (k, n) to (k, any number)."""
+
+    def finish(self, layout: Layout, estimate: Estimate, refit: Refit) -> Estimate:
+        """The estimate with its final `influence` and `df`."""

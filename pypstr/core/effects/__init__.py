@@ -1,0 +1,1 @@
+"""What is absorbed before the regression: one kind of effect a file, behind `Absorbed`."""

@@ -1,0 +1,25 @@
+"""An effect for each individual (equation 10)."""
+
+from dataclasses import dataclass
+
+from pypstr.core.effects.rows import Rows
+from pypstr.core.linalg.arrays import Floats, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class IndividualEffects:
+    rows: Rows
+    by_individual = True
+
+    @property
+    def df(self) -> int:
+        return self.rows.individuals
+
+    def remove(self, values: Floats) -> Floats:
+        return self.rows.demean(values)
+
+    def explained(self, values: Floats) -> Floats:
+        return self.rows.totals(values) ** 2 @ (1 / self.rows.counts)
+
+    def take(self, rows: Rows, kept: Mask) -> "IndividualEffects":
+        return IndividualEffects(rows)

@@ -1,0 +1,45 @@
+"""The seam for estimators, and an estimate with its covariance from any of them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+from pypstr.core.covariance.base import Covariance
+from pypstr.core.fit.equation import Equation
+from pypstr.core.fit.estimate import Estimate
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.search import local_minimum
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.inference.evaluation import Evaluator
+from pypstr.core.linalg.arrays import Floats, Mask
+
+
+class Estimator(Protocol):
+    @property
+    def description(self) -> str:
+        """What completes "The model was estimated by …"."""
+
+    def problem(self, equation: Equation) -> Problem:
+        """What γ and c minimise."""
+
+    def estimate(self, equation: Equation, theta: Floats, sums: Callable[[Floats], Floats]) -> Estimate:
+        """All parameters, given the θ that the search found. `sums` adds up scores that have a value for each row."""
+
+    def evaluator(self, fitted: Fitted) -> Evaluator:
+        """Tests that are valid for a fit by this estimator."""
+
+    def on_rows(self, kept: Mask) -> "Estimator":
+        """The same estimator for some of the rows."""
+
+
+def solve(equation: Equation, estimator: Estimator, covariance: Covariance, theta: Floats, box: Box | None) -> Estimate:
+    """The estimate at θ, with its covariance. `box` holds any refits; a linear model has none."""
+
+    def refit(kept: Mask) -> Estimate:
+        part, same = equation.on_rows(kept), estimator.on_rows(kept)
+        found = theta if box is None else local_minimum(same.problem(part), theta, box).theta
+        return same.estimate(part, found, part.layout.totals)
+
+    layout = equation.layout
+    return covariance.finish(layout, estimator.estimate(equation, theta, partial(covariance.sums, layout)), refit)

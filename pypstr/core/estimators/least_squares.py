@@ -1,0 +1,33 @@
+"""Nonlinear least squares (section 3.2)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pypstr.core.fit.equation import Equation
+from pypstr.core.fit.estimate import Estimate, estimate
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.inference.evaluation import Evaluator, PaperEvaluator
+from pypstr.core.linalg.arrays import Floats, Mask
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """R's releases have their own `evaluation`, and 1.3.0 takes the Hessian in γ."""
+
+    evaluation: Callable[[Fitted], Evaluator] = PaperEvaluator
+    hessian_in_gamma: bool = False
+    description = "least squares"
+
+    def problem(self, equation: Equation) -> Problem:
+        return equation.problem()
+
+    def estimate(self, equation: Equation, theta: Floats, sums: Callable[[Floats], Floats]) -> Estimate:
+        layout, y, x, model = equation.layout, equation.y, equation.x, equation.switching
+        return estimate(layout, y, x, model, theta, sums=sums, hessian_in_gamma=self.hessian_in_gamma)
+
+    def evaluator(self, fitted: Fitted) -> Evaluator:
+        return self.evaluation(fitted)
+
+    def on_rows(self, kept: Mask) -> "LeastSquares":
+        return self

@@ -1,0 +1,51 @@
+"""The box in which γ and c are sought."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.core.fit.switching import Switching
+from pypstr.core.linalg.arrays import Floats, Ints, Mask, select
+
+# Limits of γ·sd(q)^m. Below the first g is a straight line over the data, and above the second a step.
+STEEPNESS = (0.05, 500.0)
+# A few huge values can make sd(q) so large that the upper limit would still be smooth over most of the data. For that
+# limit, sd(q) is therefore capped at this many interquartile ranges. A normal q has 0.74.
+_HEAVY = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Limits of θ. `spread` is the capped sd(q) for a location and 1 for δ: steps do not depend on the units of q."""
+
+    lower: Floats
+    upper: Floats
+    spread: Floats
+
+    @classmethod
+    def of(cls, switching: Switching, trim: float = 0.0) -> "Box":
+        """c within the range of q, less a share `trim` of the rows in each tail, and γ·sd(q)^m within STEEPNESS."""
+        columns: list[tuple[Floats, Floats, Floats]] = []
+        for q, order in zip(switching.q, switching.orders, strict=True):
+            sd = q.std(axis=-1, ddof=1)
+            low, high = np.quantile(q, [trim, 1 - trim], axis=-1) if trim else (q.min(axis=-1), q.max(axis=-1))
+            middle = np.subtract(*np.quantile(q, [0.75, 0.25], axis=-1))
+            spread = np.where(middle > 1e-9 * sd, np.minimum(sd, _HEAVY * middle), sd)
+            flat, steep = np.log(STEEPNESS[0]) - order * np.log(sd), np.log(STEEPNESS[1]) - order * np.log(spread)
+            columns += [(flat, steep, np.ones_like(sd))] + [(low, high, spread)] * order
+        return cls(*(np.stack(np.broadcast_arrays(*side), axis=-1) for side in zip(*columns, strict=True)))
+
+    def take(self, samples: Ints) -> "Box":
+        return Box(*(select(side, samples, 1) for side in (self.lower, self.upper, self.spread)))
+
+    def part(self, parameters: slice) -> "Box":
+        return Box(self.lower[..., parameters], self.upper[..., parameters], self.spread[..., parameters])
+
+    def including(self, theta: Floats) -> "Box":
+        """Widened as far as needed to hold θ."""
+        return Box(np.minimum(self.lower, theta), np.maximum(self.upper, theta), self.spread)
+
+    def reached(self, theta: Floats) -> tuple[Mask, Mask]:
+        """Which parameters are on their lower limit, and which on their upper."""
+        slack = 1e-9 * self.spread
+        return theta <= self.lower + slack, theta >= self.upper - slack

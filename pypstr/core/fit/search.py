@@ -1,0 +1,122 @@
+"""The global minimum of the concentrated sum of squares: grids, then Newton's method from their best basins."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.core.fit.grid import Grid
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.newton import ENOUGH, Minima, refine
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.switching import Block, Surface, Switching
+from pypstr.core.linalg.arrays import Floats, stack
+from pypstr.core.linalg.basis import orthonormalise, residualise
+
+# Starts × rows × switching terms that one round of refinement may cost, and the fewest and most starts.
+_BUDGET, _FEWEST, _MOST = 4e5, 4, 32
+_ROUNDS = 6
+# Two minima are the same if no value of a transition function differs by more than this.
+_SAME = 0.1
+_KEPT = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    theta: Floats
+    ssr: float
+    converged: bool
+
+
+def global_minima(problem: Problem, box: Box, known: Floats | None = None) -> list[Minimum]:
+    """Distinct local minima, the lowest first. `known` are values of θ, or of its first transitions, worth trying."""
+    several = len(problem.switching.q) > 1
+    found = _several(problem, box, known) if several else _single(problem, box)
+    if known is not None and len(known) == len(box.lower):
+        found = _distinct(problem, found + _descend(problem, known[None], box))
+    return _distinct(problem, _descend(problem, np.array([minimum.theta for minimum in found]), box, exact=True))
+
+
+def local_minimum(problem: Problem, start: Floats, box: Box) -> Minimum:
+    return _descend(problem, start[None], box, exact=True)[0]
+
+
+def _descend(problem: Problem, starts: Floats, box: Box, exact: bool = False) -> list[Minimum]:
+    ends: list[Minima] = [
+        refine(problem, part, box) if exact else refine(problem, part, box, ENOUGH / 100, iterations=60)
+        for part in np.array_split(starts, -(-len(starts) // problem.batch))
+    ]
+    return [
+        Minimum(theta, float(ssr), bool(converged))
+        for end in ends
+        for theta, ssr, converged in zip(end.theta, end.ssr, end.converged, strict=True)
+    ]
+
+
+def _distinct(problem: Problem, minima: list[Minimum]) -> list[Minimum]:
+    kept: list[Minimum] = []
+    shapes: list[Floats] = []
+    for minimum in sorted(minima, key=lambda minimum: minimum.ssr):
+        shape = np.array([g.value for g in Surface(problem.switching, minimum.theta).transitions], dtype=np.float32)
+        shape.sort(axis=0)  # transitions that have changed places are the same model
+        if all(np.abs(shape - other).max() > _SAME for other in shapes):
+            kept.append(minimum)
+            shapes.append(shape)  # type: ignore[arg-type]
+        if len(kept) == _KEPT:
+            break
+    return kept
+
+
+def _improved(problem: Problem, before: list[Minimum], after: list[Minimum]) -> bool:
+    return after[0].ssr < before[0].ssr * (1 - ENOUGH / problem.layout.rows)
+
+
+def _single(problem: Problem, box: Box) -> list[Minimum]:
+    grid = Grid(problem, box)
+    count = int(np.clip(_BUDGET / (problem.layout.rows * problem.switching.columns), _FEWEST, _MOST))
+    found = _distinct(problem, _descend(problem, grid.starts(count), box))
+    # With several locations the grid is coarse, and each location is then searched along a fine line.
+    for _ in range(_ROUNDS if problem.switching.orders[0] > 1 else 0):
+        starts = [grid.along_locations(minimum.theta, max(2, count // 4)) for minimum in found[: max(1, count // 8)]]
+        before, found = found, _distinct(problem, found + _descend(problem, np.concatenate(starts), box))
+        if not _improved(problem, before, found):
+            break
+    return found
+
+
+def _several(problem: Problem, box: Box, known: Floats | None) -> list[Minimum]:
+    """Place the transitions one at a time, then search each again beside the others until none moves."""
+    slices = problem.switching.theta_slices
+    # δ = −∞ makes g the constant ½: a transition not placed yet.
+    unplaced = box.lower.copy()
+    unplaced[[part.start for part in slices]] = -np.inf
+    if known is not None:
+        unplaced[: len(known)] = known
+    pending = [j for j, part in enumerate(slices) if np.isinf(unplaced[part.start])]
+    found: list[Minimum] = []
+    for first in range(max(1, len(pending))):
+        starts = unplaced[None]
+        for j in pending[first:] + pending[:first]:
+            starts = _moves(problem, box, starts[0], j)
+        found += _descend(problem, starts, box)
+    found = _distinct(problem, found)
+    for _ in range(_ROUNDS):
+        before = found
+        for j in range(len(slices)):
+            found = _distinct(problem, found + _descend(problem, _moves(problem, box, found[0].theta, j), box))
+        if not _improved(problem, before, found):
+            break
+    return found
+
+
+def _moves(problem: Problem, box: Box, theta: Floats, j: int) -> Floats:
+    """θ with transition j at each of its best minima, the others held where they are."""
+    model, layout, surface = problem.switching, problem.layout, Surface(problem.switching, theta)
+    moving = [surface.block_terms(block, j) for block in model.blocks if j in block.transitions]
+    held = [surface.block_terms(block) for block in model.blocks if j not in block.transitions]
+    basis = orthonormalise(layout.variation(stack(held)), problem.linear)
+    alone = Switching((Block(stack(moving), (0,)),), (model.q[j],), (model.orders[j],), model.clip)
+    conditional = Problem(layout, residualise(problem.y, basis), stack([problem.linear, basis]), alone)
+    minima = _single(conditional, box.part(model.theta_slices[j]))
+    starts = np.tile(theta, (len(minima), 1))
+    starts[:, model.theta_slices[j]] = [minimum.theta for minimum in minima]
+    return starts

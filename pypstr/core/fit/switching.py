@@ -1,0 +1,134 @@
+"""The regression function apart from its linear part: blocks of regressors, each times some transition functions.
+
+PSTR (equation 1)       K·g
+additive (equation 3)   K·g₁, K·g₂, …
+TV-PSTR (equation 12)   K·g, X·f, K·g·f
+"""
+
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import accumulate, combinations, pairwise
+
+import numpy as np
+
+from pypstr.core.linalg.arrays import Floats, Ints, Mask, combine, cross, select, stack
+from pypstr.core.linalg.lazy import lazy
+from pypstr.core.shapes.logistic import NO_CLIP, Logistic
+
+
+def _slices(sizes: list[int]) -> list[slice]:
+    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Regressors that are multiplied by the product of these transitions."""
+
+    regressors: Floats
+    transitions: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Switching:
+    """The blocks, and each transition's variable and order m. θ lists (δ, c) transition by transition."""
+
+    blocks: tuple[Block, ...] = ()
+    q: tuple[Floats, ...] = ()
+    orders: tuple[int, ...] = ()
+    clip: float = NO_CLIP
+
+    @classmethod
+    def additive(cls, k: Floats, q: tuple[Floats, ...], orders: tuple[int, ...], clip: float = NO_CLIP) -> "Switching":
+        return cls(tuple(Block(k, (j,)) for j in range(len(q))), q, orders, clip)
+
+    def varying_in_time(self, x: Floats, trend: Floats, order: int) -> "Switching":
+        """Let every coefficient, those of `x` too, change along one more transition, in t/T."""
+        time = len(self.q)
+        added = [Block(x, (time,)), *(Block(block.regressors, (*block.transitions, time)) for block in self.blocks)]
+        return Switching((*self.blocks, *added), (*self.q, trend), (*self.orders, order), self.clip)
+
+    @lazy
+    def theta_slices(self) -> list[slice]:
+        return _slices([order + 1 for order in self.orders])
+
+    @lazy
+    def beta_slices(self) -> list[slice]:
+        return _slices([block.regressors.shape[-2] for block in self.blocks])
+
+    @property
+    def columns(self) -> int:
+        return sum(block.regressors.shape[-2] for block in self.blocks)
+
+    def take(self, samples: Ints) -> "Switching":
+        blocks = tuple(replace(block, regressors=select(block.regressors, samples, 2)) for block in self.blocks)
+        return replace(self, blocks=blocks, q=tuple(select(q, samples, 1) for q in self.q))
+
+    def on_rows(self, kept: Mask) -> "Switching":
+        blocks = tuple(replace(block, regressors=block.regressors[..., kept]) for block in self.blocks)
+        return replace(self, blocks=blocks, q=tuple(q[..., kept] for q in self.q))
+
+    def in_order(self, theta: Floats) -> Floats:
+        """θ with each transition's locations sorted, which leaves g as it is."""
+        theta = theta.copy()
+        for part in self.theta_slices:
+            theta[..., part][..., 1:].sort(axis=-1)
+        return theta
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The switching part at one θ for each sample."""
+
+    switching: Switching
+    theta: Floats
+
+    @lazy
+    def transitions(self) -> list[Logistic]:
+        model = self.switching
+        return [Logistic(q, self.theta[..., s], model.clip) for q, s in zip(model.q, model.theta_slices, strict=True)]
+
+    def weighted(self, values: Floats, block: Block, *without: int) -> Floats:
+        """`values` times the block's transition functions, leaving some out."""
+        return reduce(np.multiply, (self.transitions[j].value for j in block.transitions if j not in without), values)
+
+    def block_terms(self, block: Block, *without: int) -> Floats:
+        weights = [self.transitions[j].value for j in block.transitions if j not in without]
+        return block.regressors * reduce(np.multiply, weights)[..., None, :] if weights else block.regressors
+
+    def terms(self) -> Floats:
+        """Z: the switching regressors of every block."""
+        return stack([self.block_terms(block) for block in self.switching.blocks])
+
+    def _effects(self, beta: Floats, *transitions: int) -> Floats | None:
+        """The derivative of β'Z in the values of these transition functions; None if no block has them all."""
+        parts = [
+            self.weighted(combine(beta[..., part], block.regressors), block, *transitions)
+            for block, part in zip(self.switching.blocks, self.switching.beta_slices, strict=True)
+            if set(transitions) <= set(block.transitions)
+        ]
+        return reduce(np.add, parts) if parts else None
+
+    def jumps(self, beta: Floats) -> list[Floats]:
+        """∂(β'Z)/∂g for each transition: K·β₁ in the basic model."""
+        return [self._effects(beta, j) for j in range(len(self.transitions))]  # type: ignore[misc]
+
+    def gradient(self, jumps: list[Floats]) -> Floats:
+        """D = ∂(β'Z)/∂θ, the last columns of V in section 3.3."""
+        return stack([g.gradient * jump[..., None, :] for g, jump in zip(self.transitions, jumps, strict=True)])
+
+    def curvature(self, beta: Floats, jumps: list[Floats], residuals: Floats) -> tuple[Floats, Floats]:
+        """Σ u·∂²(β'Z): its β-θ and θ-θ blocks. The Hessian of half the sum of squares is J̃J̃' less these."""
+        model, size, samples = self.switching, self.theta.shape[-1], residuals.shape[:-1]
+        mixed, pure = np.zeros((*samples, model.columns, size)), np.zeros((*samples, size, size))
+        at = model.theta_slices
+        for block, rows in zip(model.blocks, model.beta_slices, strict=True):
+            for j in block.transitions:
+                weighted = self.transitions[j].gradient * self.weighted(residuals, block, j)[..., None, :]
+                mixed[..., rows, at[j]] = cross(weighted, block.regressors).mT
+        for j, g in enumerate(self.transitions):
+            pure[..., at[j], at[j]] = g.curvature(residuals * jumps[j])
+        for (i, f), (j, g) in combinations(enumerate(self.transitions), 2):
+            if (both := self._effects(beta, i, j)) is not None:
+                pure[..., at[i], at[j]] = cross(f.gradient * (residuals * both)[..., None, :], g.gradient)
+                pure[..., at[j], at[i]] = pure[..., at[i], at[j]].mT
+        return mixed, pure

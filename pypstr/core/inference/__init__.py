@@ -1,0 +1,1 @@
+"""The LM test, the hypotheses that it is applied to, and the bootstraps."""

@@ -1,0 +1,145 @@
+"""The wild bootstrap (WB, a sign per row) and the wild cluster bootstrap (WCB, a sign per individual)."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pypstr.core.effects.layout import Layout
+from pypstr.core.inference.homogeneity import Hypothesis
+from pypstr.core.inference.signs import SignStream
+from pypstr.core.linalg.arrays import Floats, Signs, ratio, squares, stack, standardise
+from pypstr.core.linalg.basis import orthonormalise, slopes
+
+# Applies a function to blocks of signs, in order. The built-in `map` is one; pypstr.parallel has the others.
+Mapper = Callable[[Callable[[Signs], Floats], Iterable[Signs]], Iterator[Floats]]
+
+_BLOCK_CELLS = 2**18
+# With few individuals some draws repeat the sample exactly, and rounding must not decide whether they count.
+TIE = 1e-9
+
+
+class Statistic(Protocol):
+    """A statistic as a function of signs. Both sizes follow from the data alone, so workers change no digit."""
+
+    @property
+    def width(self) -> int:
+        """Signs per draw."""
+
+    @property
+    def block(self) -> int:
+        """Draws taken at once."""
+
+    def __call__(self, signs: Signs, /) -> Floats: ...
+
+
+def draw(statistic: Statistic, draws: int, stream: SignStream, mapper: Mapper = map) -> Floats:
+    """The statistic on each of `draws` draws."""
+    block = statistic.block
+    blocks = (stream.take(min(block, draws - done), statistic.width) for done in range(0, draws, block))
+    return np.concatenate(list(mapper(statistic, blocks)))
+
+
+def pvalue(observed: float, drawn: Floats) -> float:
+    """The share of draws at or above the sample's statistic."""
+    return float(np.mean(drawn >= observed * (1 - TIE))) if np.isfinite(observed) else np.nan
+
+
+class Flips:
+    """Inner products of fixed variables with the flipped residuals. A cluster draw costs N, not n."""
+
+    def __init__(self, layout: Layout, residuals: Floats, variables: Floats, cluster: bool) -> None:
+        self._layout, self._residuals, self._cluster = layout, residuals, cluster
+        self._total = squares(residuals)
+        self._scores = layout.totals(variables * residuals) if cluster else variables * residuals
+        self.width = self._scores.shape[-1]
+        self.block = max(1, _BLOCK_CELLS // (self.width if layout.effects.by_individual else layout.rows))
+
+    def products(self, signs: Signs) -> tuple[Floats, Floats]:
+        """The inner products, and the sum of squares of the flipped residuals after the within transform."""
+        flips = signs.astype(float)
+        products = flips @ self._scores.T
+        if self._cluster and self._layout.effects.by_individual:  # nothing is left to absorb
+            return products, np.full(len(signs), self._total)
+        flipped = self._layout.expand(flips) if self._cluster else flips
+        flipped *= self._residuals
+        return products, self._total - self._layout.explained(flipped)
+
+
+@dataclass(frozen=True, eq=False)
+class FlipStatistic:
+    """A `Statistic` that is a function of the inner products of `flips`."""
+
+    flips: Flips
+
+    @property
+    def width(self) -> int:
+        return self.flips.width
+
+    @property
+    def block(self) -> int:
+        return self.flips.block
+
+
+@dataclass(frozen=True, eq=False)
+class LinearDraws(FlipStatistic):
+    """LM1_X under a linear null. Refitting a draw is projecting its flipped residuals off the null's basis."""
+
+    null_columns: int
+    rows: int
+
+    @classmethod
+    def of(cls, hypothesis: Hypothesis, cluster: bool) -> "LinearDraws":
+        variables = stack([hypothesis.null, hypothesis.directions])
+        flips = Flips(hypothesis.layout, hypothesis.residuals, variables, cluster)
+        return cls(flips, len(hypothesis.null), hypothesis.layout.rows)
+
+    def __call__(self, signs: Signs) -> Floats:
+        products, total = self.flips.products(signs)
+        left = total - squares(products[:, : self.null_columns])
+        return self.rows * ratio(squares(products[:, self.null_columns :]), left)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearParameters(FlipStatistic):
+    """The coefficients of a linear model on each draw: the sample's, plus (X̃'X̃)⁻¹X̃' times the flipped residuals."""
+
+    beta: Floats
+
+    @classmethod
+    def of(cls, layout: Layout, residuals: Floats, x: Floats, beta: Floats, cluster: bool) -> "LinearParameters":
+        basis = orthonormalise(x)
+        flips = Flips(layout, residuals, slopes(x, basis, basis).T @ basis, cluster)
+        return cls(flips, beta)
+
+    def __call__(self, signs: Signs) -> Floats:
+        return self.beta + self.flips.products(signs)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class SideBySide:
+    """Several statistics on the same draws, a column each."""
+
+    statistics: tuple[Statistic, ...]
+
+    @property
+    def width(self) -> int:
+        return self.statistics[0].width
+
+    @property
+    def block(self) -> int:
+        return self.statistics[0].block
+
+    def __call__(self, signs: Signs) -> Floats:
+        return np.column_stack([statistic(signs) for statistic in self.statistics])
+
+
+def familywise_pvalue(observed: Floats, drawn: Floats) -> float:
+    """The p-value of the largest of several statistics, allowing for their number and dependence.
+
+    Each is standardised by its own mean and spread, so that none wins by its scale. The sample counts as one more
+    draw, which keeps the level exact however few the draws.
+    """
+    largest = standardise(np.vstack([observed, drawn]).T).max(axis=0)
+    return float(np.mean(largest >= largest[0] - TIE))

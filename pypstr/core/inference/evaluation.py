@@ -1,0 +1,55 @@
+"""The paper's way to evaluate a fit (section 3.3)."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.inference.bootstrap import LinearDraws, SideBySide, Statistic
+from pypstr.core.inference.homogeneity import Ladder
+from pypstr.core.inference.lm import LMTest
+from pypstr.core.inference.refits import RefitTests, ladder
+from pypstr.core.inference.taylor import Expansion
+from pypstr.core.linalg.arrays import Floats
+
+
+class Evaluator(Protocol):
+    """Tests of a fit against coefficients that vary with `q`, or with time where `q` is None."""
+
+    def tests(self, q: Floats | None, order: int) -> list[LMTest]:
+        """The tests of orders 1 to `order`."""
+
+    def draws(self, q: Floats | None, order: int, cluster: bool) -> Statistic:
+        """LM1_X on bootstrap draws. Where a draw gives several columns, the last is that of `order`."""
+
+
+@dataclass(frozen=True, eq=False)
+class PaperEvaluator:
+    """Section 3.3: V has the derivatives of g, W is projected off V, and every draw is refitted."""
+
+    fitted: Fitted
+
+    def _expansion(self, q: Floats | None, order: int) -> Expansion:
+        fitted, basis = self.fitted, self.fitted.problem.linear
+        if q is None:
+            return Expansion.constancy(fitted.x, order, basis, fitted.layout)
+        return Expansion.heterogeneity(fitted.k, q, order, basis, fitted.layout)
+
+    def ladder(self, q: Floats | None, order: int) -> Ladder:
+        return ladder(self.fitted.problem, self.fitted.estimate.theta, self._expansion(q, order))
+
+    def tests(self, q: Floats | None, order: int) -> list[LMTest]:
+        hypotheses = self.ladder(q, order)
+        return [hypotheses.joint(j).test() for j in range(1, order + 1)]
+
+    def draws(self, q: Floats | None, order: int, cluster: bool) -> Statistic:
+        if self.fitted.box is None:
+            return LinearDraws.of(self.ladder(q, order).joint(order), cluster)
+        return self.joint_draws([q], order, cluster)
+
+    def joint_draws(self, variables: list[Floats | None], order: int, cluster: bool) -> Statistic:
+        """On the same draws, a column for each variable at each order from 1 to `order`."""
+        if self.fitted.box is None:
+            ladders = [self.ladder(q, order) for q in variables]
+            return SideBySide(tuple(LinearDraws.of(h.joint(j + 1), cluster) for h in ladders for j in range(order)))
+        expansions = tuple(self._expansion(q, order) for q in variables)
+        return RefitTests(self.fitted.problem.at(self.fitted.estimate.theta), self.fitted.box, cluster, expansions)

@@ -1,0 +1,59 @@
+"""The auxiliary regressors that stand in for an unknown transition function (equations 4, 15 and 17)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats, Mask, stack, standardise
+from pypstr.core.linalg.basis import in_span, independent, orthonormalise
+
+
+def taylor_terms(regressors: Floats, q: Floats, order: int, centred: Mask | bool = True) -> Floats:
+    """A well-scaled set with the span of K·q, …, K·q^order, lowest order first.
+
+    Powers are taken of z, the standardised q. K·z spans what K·q does only beside K itself, so a regressor that is not
+    `centred` (not in the null model) gets K·q·z^(j−1).
+    """
+    q = q[..., None, :]
+    z = standardise(q)
+    first = z if np.all(centred) else np.where(np.asarray(centred)[..., None], z, q / np.abs(q).max())
+    terms = [regressors * first]
+    for _ in range(order - 1):
+        terms.append(terms[-1] * z)
+    return stack(terms)
+
+
+def can_vary_in_time(x: Floats, basis: Floats, layout: Layout) -> Mask:
+    """Which regressors gain something from a time-varying coefficient. A full set of year dummies does not."""
+    # Any function of time that is no polynomial and has no symmetry would do.
+    return independent(orthonormalise(layout.variation(x * np.exp(np.sin(5 * layout.trend))), basis))
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """An alternative hypothesis: coefficients that are polynomials in q."""
+
+    regressors: Floats
+    q: Floats
+    order: int
+    centred: Mask | bool = True
+    # Whether the model's own switching terms K·g vary with q as well.
+    with_switching: bool = False
+
+    @classmethod
+    def heterogeneity(cls, k: Floats, q: Floats, order: int, basis: Floats, layout: Layout) -> "Expansion":
+        """W = K·q^j, for the tests of homogeneity and of no remaining heterogeneity. `basis` spans X̃."""
+        return cls(k, q, order, in_span(layout.variation(k), basis))
+
+    @classmethod
+    def constancy(cls, x: Floats, order: int, basis: Floats, layout: Layout) -> "Expansion":
+        """W = [X, K·g]·(t/T)^j, for the test of parameter constancy."""
+        varying = can_vary_in_time(x, basis, layout).reshape(-1, x.shape[-2]).any(axis=0)
+        return cls(x[..., varying, :], layout.trend, order, with_switching=True)
+
+    def terms(self, switching: Floats | None = None) -> Floats:
+        """W, not yet within-transformed."""
+        both = self.with_switching and switching is not None
+        regressors = stack([self.regressors, switching]) if both else self.regressors  # type: ignore[list-item]
+        return taylor_terms(regressors, self.q, self.order, self.centred)

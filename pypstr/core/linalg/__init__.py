@@ -1,0 +1,1 @@
+"""Linear algebra on variables that are rows."""

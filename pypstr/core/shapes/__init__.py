@@ -1,0 +1,1 @@
+"""Transition functions: one shape a file."""

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.newton import refine
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.switching import Switching
+from tests.panels import make_panel, numeric_jacobian
+
+
+def problem_of(orders, in_time=0, time_effects=False):
+    frame = make_panel(keep=0.85)
+    layout = Layout(frame["unit"].to_numpy() - 1, frame["year"].to_numpy() - 2001, time_effects)
+    x = frame[["x1", "x2"]].to_numpy().T
+    switching = Switching.additive(x, (frame["q"].to_numpy(), frame["q2"].to_numpy())[: len(orders)], orders)
+    if in_time:
+        switching = switching.varying_in_time(x, layout.trend, in_time)
+    return Problem.of(layout, frame["y"].to_numpy(), x, switching)
+
+
+@pytest.mark.parametrize("time_effects", [False, True])
+@pytest.mark.parametrize(
+    ("orders", "in_time", "theta"),
+    [
+        ((1,), 0, [1.0, 3.2]),
+        ((3,), 0, [0.5, 3.0, 3.4, 4.1]),
+        ((1, 2), 0, [1.0, 3.2, 0.3, 3.0, 4.0]),
+        ((1,), 2, [1.0, 3.2, 2.5, 0.3, 0.8]),
+        ((), 1, [2.0, 0.4]),
+    ],
+)
+def test_analytic_derivatives_equal_numeric_ones(orders, in_time, theta, time_effects):
+    problem, theta = problem_of(orders, in_time, time_effects), np.array(theta)
+    gradient, hessian = problem.at(theta).derivatives()
+    assert gradient == pytest.approx(numeric_jacobian(lambda at: problem.at(at).ssr, theta), rel=1e-6, abs=1e-6)
+    assert hessian == pytest.approx(
+        numeric_jacobian(lambda at: problem.at(at).derivatives()[0], theta), rel=1e-6, abs=1e-6
+    )
+
+
+def test_a_flat_transition_gives_the_linear_fit():
+    problem = problem_of((1,))
+    assert problem.scan(np.array([[-np.inf, 3.5], [5.0, -100.0]])) == pytest.approx(problem.y @ problem.y)
+
+
+def test_newton_leaves_the_saddle_where_the_locations_coincide():
+    problem = problem_of((2,))
+    end = refine(problem, np.array([[0.0, 3.5, 3.5]]), Box.of(problem.switching))
+    assert end.converged.all()
+    assert end.theta[0, 2] - end.theta[0, 1] > 0.5
