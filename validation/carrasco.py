@@ -6,8 +6,8 @@ import numpy as np
 
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.companions.common.long_run import long_run_covariance
+from pypstr.companions.common.table import Row
 from pypstr.core.linalg.arrays import Floats, squares
-from pypstr.diagnostics.table import Row
 from validation.cells import Cell, rejection_rate, size_table
 from validation.threshold_designs import PANELS, REPLICATIONS, NoIntercept
 

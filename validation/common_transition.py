@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 from scipy import special, stats
 
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.common.table import Row
+from pypstr.companions.common_transition.by_individual import individual_tests
+from pypstr.companions.common_transition.pooled import VARIANTS, common_transition_rows
 from pypstr.core.effects.layout import Layout
-from pypstr.diagnostics.common_transition import VARIANTS, common_transition_rows
-from pypstr.diagnostics.regression import Regression
-from pypstr.diagnostics.table import Row
-from pypstr.diagnostics.transition_by_individual import individual_tests
 from validation.cells import Cell, comparison_table, markdown
 from validation.panels import REPLICATIONS, autoregressive, fitted, ragged, rates
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pypstr.alternatives.heterogeneous_slopes import mean_slopes
-from pypstr.alternatives.random_slopes import gls_weights
+from pypstr.companions.common.individuals import Individuals, own_variation
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.heterogeneous_slopes.mean_slopes import mean_slopes
+from pypstr.companions.heterogeneous_slopes.random_slopes import gls_weights
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats, apply
-from pypstr.diagnostics.individuals import Individuals, own_variation
-from pypstr.diagnostics.regression import Regression
 from validation.cells import markdown
 from validation.panels import REPLICATIONS, autoregressive, ragged
 

@@ -9,6 +9,7 @@ from scipy import signal, special
 from pypstr.companions.common.dynamics import Autoregression, Sample
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.companions.common.simulated import SUMMARIES
+from pypstr.companions.monte_carlo.linearity import STEPS, TRIM
 from pypstr.companions.monte_carlo.statistics import (
     fixed_regressor_test,
     grid_statistics,
@@ -20,7 +21,6 @@ from pypstr.core.inference.lm import standard_lm
 from pypstr.core.inference.taylor import taylor_terms
 from pypstr.core.linalg.arrays import Floats, stack
 from pypstr.core.linalg.basis import orthonormalise
-from pypstr.diagnostics.monte_carlo_linearity import STEPS, TRIM
 from validation.cells import LEVEL, Cell, comparison_table, rejection_rate, size_table
 from validation.threshold_designs import PANELS, REPLICATIONS, NoIntercept
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.common.table import Row
 from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats
-from pypstr.diagnostics.regression import Regression
-from pypstr.diagnostics.table import Row
 from validation.cells import rejection_rate
 
 REPLICATIONS = 2000

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.common.table import Row
+from pypstr.companions.serial_correlation.first_order import large_t_statistic, serial_correlation_rows
 from pypstr.core.effects.layout import Layout
-from pypstr.diagnostics.regression import Regression
-from pypstr.diagnostics.serial_correlation import large_t_statistic, serial_correlation_rows
-from pypstr.diagnostics.table import Row
 from validation.cells import markdown
 from validation.panels import REPLICATIONS, autoregressive, fitted, ragged, rates
 

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.common.table import Row
+from pypstr.companions.slope_homogeneity.variants import slope_homogeneity_rows
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats
-from pypstr.diagnostics.regression import Regression
-from pypstr.diagnostics.slope_homogeneity import slope_homogeneity_rows
-from pypstr.diagnostics.table import Row
 from validation.cells import Cell, comparison_table, markdown
 from validation.panels import REPLICATIONS, autoregressive, fitted, ragged, rates
 

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import special
 
+from pypstr.companions.carrasco.statistics import TRIM, change_tests, split_tests
+from pypstr.companions.carrasco.threshold_effect import threshold_tests
 from pypstr.companions.common.linear_null import LinearNull
+from pypstr.companions.common.table import Row
 from pypstr.core.inference.signs import SignStream
 from pypstr.core.linalg.arrays import Floats
-from pypstr.diagnostics.carrasco import TRIM, change_tests, split_tests
-from pypstr.diagnostics.table import Row
-from pypstr.diagnostics.threshold_effect import threshold_tests
 from validation.carrasco import as_printed, autoregression, panel_sizes, series_rates
 from validation.cells import Cell, comparison_table, markdown, rejection_rate
 from validation.threshold_designs import REPLICATIONS

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 import pypstr
-from pypstr.alternatives.threshold_model import (
+from pypstr.alternatives import threshold_model
+from pypstr.companions.common.dynamics import Sample
+from pypstr.companions.common.simulated import monte_carlo_pvalue
+from pypstr.companions.threshold.model import (
     likelihood_ratio_intervals,
     likelihood_ratios,
     prepare_search,
     resampler,
-    threshold_model,
 )
-from pypstr.companions.common.dynamics import Sample
-from pypstr.companions.common.simulated import monte_carlo_pvalue
 from validation.cells import Cell, markdown, rejection_rate, size_table
 from validation.threshold_designs import PANELS, REPLICATIONS, PanelDesign
 

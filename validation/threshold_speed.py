@@ -12,7 +12,7 @@ import time
 
 import numpy as np
 
-from pypstr.alternatives.threshold_model import threshold_model
+from pypstr.alternatives import threshold_model
 from validation.cells import markdown
 from validation.threshold_model import FIXED, investment_data, investment_model
 

@@ -12,10 +12,11 @@ import typer
 
 from pypstr.cli.console import say
 from pypstr.cli.spreadsheet import table_bytes
-from pypstr.diagnostics.battery import run_all
-from pypstr.diagnostics.finding import as_text
 from pypstr.errors import PSTRError
+from pypstr.findings.battery import run_all
+from pypstr.findings.finding import as_text
 from pypstr.model import PSTR
+from pypstr.model.base import results_of
 from pypstr.report.files import write_atomically
 
 Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Write a self-contained report.")]
@@ -55,7 +56,7 @@ class Outputs:
 
     def deliver(self, model: PSTR, seed: int | None) -> None:
         """Everything is computed before anything is written, so that a failure leaves earlier files as they were."""
-        findings = run_all(model, seed) if self.diagnostics else ()
+        findings = run_all(results_of(model), seed) if self.diagnostics else ()
         if self.as_json:
             extra = {"diagnostics": [finding.to_dict() for finding in findings]} if findings else {}
             text = json.dumps(model.to_dict() | extra, indent=2, allow_nan=False)

@@ -11,7 +11,7 @@ from pypstr.model.base import HasResults, results_of
 from pypstr.report.files import write_atomically
 
 if TYPE_CHECKING:
-    from pypstr.diagnostics.finding import Finding
+    from pypstr.findings.finding import Finding
     from pypstr.report.printout import Summary
 
 
@@ -55,14 +55,13 @@ class Display(HasResults):
     def _findings(self, diagnostics: Any) -> "list[Finding]":
         if not isinstance(diagnostics, Iterable) and not diagnostics:
             return []
-        # The diagnostics are functions of a model, so they import this module.
-        from pypstr.diagnostics.battery import run_all
-        from pypstr.diagnostics.finding import Finding
+        from pypstr.findings.battery import run_all
+        from pypstr.findings.finding import Finding
         from pypstr.report import record
 
         if not isinstance(diagnostics, Iterable):
             # With the analysis's own seed, the same calls write the same report.
-            return list(run_all(self, next(iter(record.seeds_used(self._results)), None)))  # type: ignore[arg-type]
+            return list(run_all(self._results, next(iter(record.seeds_used(self._results)), None)))
         findings = list(diagnostics)
         if not all(isinstance(finding, Finding) for finding in findings):
             raise PSTRError(f"diagnostics must be True or False, not a {type(diagnostics).__name__} of other things.")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import quoted
+from pypstr.core.effects.dummies import marked_periods
 from pypstr.data.columns import find_all
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
@@ -14,12 +15,8 @@ from pypstr.results import Results
 
 def period_dummies(panel: Panel) -> dict[str, int]:
     """The regressors that are 1 in one period and 0 in all others, each with its place in `panel.periods`."""
-    slot, found = panel.layout.slot, {}
-    for name, column in zip(panel.indep, panel.x, strict=True):
-        period = int(slot[column.argmax()])
-        if np.array_equal(column, slot == period):
-            found[name] = period
-    return found
+    marked = zip(panel.indep, panel.x, marked_periods(panel.layout, panel.x), strict=True)
+    return {name: int(period) for name, x, period in marked if np.array_equal(x, panel.layout.slot == period)}
 
 
 def dummy_effects(results: Results, dummies: Any = None) -> pd.DataFrame:

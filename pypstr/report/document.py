@@ -14,7 +14,7 @@ from pypstr.report.sections import diagnostics, estimates, finding, selection, s
 from pypstr.results import Results
 
 if TYPE_CHECKING:
-    from pypstr.diagnostics.finding import Finding
+    from pypstr.findings.finding import Finding
 
 _DIGITS = 4
 

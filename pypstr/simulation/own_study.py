@@ -10,7 +10,7 @@ from pypstr.errors import PSTRError
 from pypstr.simulation.design import TRANSITION_VARIABLES, Design
 from pypstr.simulation.experiment import Experiment
 from pypstr.simulation.fitted_null import FittedNull
-from pypstr.simulation.linear_null import LinearNull
+from pypstr.simulation.homogeneity import Homogeneity
 from pypstr.simulation.paper_designs import design_of
 from pypstr.simulation.replicates import TESTS, Alternative, Procedure
 from pypstr.simulation.running import checked_replications, run
@@ -110,4 +110,4 @@ def _procedure(design: Design, hypothesis: Any, variable: Any, order: int, fitte
     if fitted and hypothesis == "homogeneity":
         raise PSTRError('The null model of homogeneity is linear. Leave out fitted, or use hypothesis="remaining".')
     alternative = Alternative(None if hypothesis == "constancy" else variable, order)
-    return FittedNull(alternative, tuple(design.transitions[:fitted]), search) if fitted else LinearNull(alternative)
+    return FittedNull(alternative, tuple(design.transitions[:fitted]), search) if fitted else Homogeneity(alternative)

@@ -12,7 +12,7 @@ from pypstr.errors import PSTRError
 from pypstr.simulation.design import Design, Transition
 from pypstr.simulation.experiment import Experiment
 from pypstr.simulation.fitted_null import AuthorsNull
-from pypstr.simulation.linear_null import LinearNull
+from pypstr.simulation.homogeneity import Homogeneity
 from pypstr.simulation.paper_designs import DESIGNS
 from pypstr.simulation.replicates import TESTS, Alternative, Procedure
 from pypstr.simulation.running import checked_replications, run
@@ -39,7 +39,7 @@ class Table:
 
 
 def _homogeneity(name: str) -> Column:
-    return Column(name, DESIGNS[name], LinearNull(Alternative("q")))
+    return Column(name, DESIGNS[name], Homogeneity(Alternative("q")))
 
 
 def _evaluation(design: Design, variable: str | None, label: str = "") -> Column:

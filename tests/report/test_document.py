@@ -7,7 +7,7 @@ import pytest
 from lxml import html
 
 import pypstr
-from pypstr.diagnostics.finding import Finding
+from pypstr.findings.finding import Finding
 from pypstr.report import plots
 from tests.report.readers import visible
 from tests.report.shown_models import AWKWARD, STATES, homogeneous, model, panel, shown

@@ -9,7 +9,7 @@ from pypstr.core.effects.layout import Layout
 from pypstr.simulation import DESIGNS
 from pypstr.simulation.experiment import Experiment
 from pypstr.simulation.fitted_null import AuthorsNull, FittedNull
-from pypstr.simulation.linear_null import LinearNull
+from pypstr.simulation.homogeneity import LinearNull
 from pypstr.simulation.replicates import TESTS, Alternative, bootstrap_signs
 from pypstr.simulation.sampling import draw
 

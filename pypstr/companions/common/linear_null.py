@@ -34,9 +34,13 @@ class LinearNull:
         """The residuals that another dependent variable would have."""
         return residualise(self.layout.within(values), self.basis)
 
+    def beyond(self, terms: Floats) -> Floats:
+        """An orthonormal basis of what `terms` add to the null model."""
+        return orthonormalise(self.layout.variation(terms), self.basis)
+
     def directions(self, k: Floats, g: Floats) -> Floats:
-        """An orthonormal basis of what K·g adds to the null model."""
-        return orthonormalise(self.layout.variation(k * g[..., None, :]), self.basis)
+        """The same for K·g."""
+        return self.beyond(k * g[..., None, :])
 
     def along(self, k: Floats, points: Floats, transition: Callable[[Floats], Floats]) -> Iterator[Floats]:
         """`directions` for g = transition(points), with the points on the first axis, in blocks of bounded size."""

@@ -8,7 +8,7 @@ from pypstr.report.blocks import Block, Cell, Heading, Note, Number, Paragraph, 
 from pypstr.report.words import pvalue, significant
 
 if TYPE_CHECKING:
-    from pypstr.diagnostics.finding import Finding
+    from pypstr.findings.finding import Finding
 
 
 def diagnostics(findings: Iterable["Finding"], digits: int) -> Iterator[Block]:

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pypstr.companions.common.dynamics import Autoregression, climb, lag_orders
-from pypstr.diagnostics.options import sample_of
-from tests.diagnostics import textbook
+from tests.companions import textbook
+from tests.companions.textbook import sample_of
 
 
 def test_lags_are_found_across_gaps_and_nothing_else_is():

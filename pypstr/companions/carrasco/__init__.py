@@ -1,0 +1,1 @@
+"""Carrasco's (2004) tests against a break or a threshold."""

@@ -1,0 +1,57 @@
+"""From a model and a call's options to arrays, for the methods that search over a variable and simulate p-values."""
+
+import numpy as np
+import pandas as pd
+
+from pypstr import arguments
+from pypstr.companions.common.dynamics import Sample
+from pypstr.companions.common.table import Row, as_frame
+from pypstr.core.linalg.arrays import stack
+from pypstr.data.identification import check_transition_variable
+from pypstr.errors import PSTRError
+from pypstr.rcompat.stream import open_stream
+from pypstr.results import Results
+from pypstr.steps.request import candidate
+
+_MOST_DRAWS = 100_000
+
+
+def checked_draws(draws: object, least: int = 1) -> int:
+    why = "that many already fix a p-value of 0.05 to within 0.002"
+    return arguments.whole(draws, "draws", "the number of simulated samples", least, _MOST_DRAWS, why)
+
+
+def variable_of(results: Results, tvar: object) -> str:
+    """A candidate or a regressor by name, a candidate by position, or by default the fitted or only candidate."""
+    panel = results.panel
+    if isinstance(tvar, str) and tvar in panel.indep + panel.indep_k:
+        check_transition_variable(panel.column(tvar), tvar)
+        return tvar
+    if tvar is not None:
+        return candidate(panel, tvar, "tvar")
+    fitted = {transition.variable for transition in results.fit.transitions} if results.fit else set()
+    names = [name for name in panel.tvars if name in fitted] or panel.tvars
+    if len(names) > 1:
+        raise PSTRError(f"Say which variable is meant: tvar can be {arguments.quoted(names)}.")
+    return names[0]
+
+
+def sample_of(results: Results, variable: str | None = None, *, intercept: bool = False) -> Sample:
+    """The model's data, with q the named variable or else t/T. With `intercept`, a constant switches too."""
+    panel = results.panel
+    k = stack([np.ones((1, panel.layout.rows)), panel.k]) if intercept else panel.k
+    return Sample(panel.layout, panel.y, panel.x, k, panel.layout.trend if variable is None else panel.column(variable))
+
+
+def seed_of_call(seed: int | None) -> int:
+    """A seed that alone repeats this call's draws. Once the stream of `set_seed` has been used, it comes from there."""
+    with open_stream(seed) as (stream, origin):
+        bits = stream.take(1, 30)[0] > 0
+    return int(bits @ 2 ** np.arange(30)) if origin.skipped else origin.value % 2**31
+
+
+def seeded_frame(rows: dict[str, Row], **record: object) -> pd.DataFrame:
+    """The result table, with what repeats it in `.attrs`."""
+    frame = as_frame(rows)
+    frame.attrs.update(record)
+    return frame

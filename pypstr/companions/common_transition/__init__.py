@@ -1,0 +1,1 @@
+"""Do the switching regressors share one transition?"""

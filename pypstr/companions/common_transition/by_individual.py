@@ -1,0 +1,107 @@
+"""The test of a common transition in each individual's own series (Demetrescu, Leppin and Reitz 2017, section 2.2)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pypstr.companions.common import inputs
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.common_transition.pooled import ONE_REGRESSOR, separate_directions
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.fixed_effects import time_effects
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.newton import ENOUGH, refine
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.linalg.arrays import Floats, squares
+from pypstr.core.linalg.basis import rank
+from pypstr.errors import warn
+from pypstr.results import Results
+
+# An individual is tested if the auxiliary regression leaves it this many degrees of freedom.
+_FEWEST_DF = 5
+_ITERATIONS = 40
+
+
+def common_transition_by_individual(results: Results) -> pd.DataFrame:
+    """A row an individual, from its own refit."""
+    frame, reasons = individual_tests(inputs.transition_regression(results, "common_transition_by_individual"))
+    frame.index = results.panel.entities
+    frame.attrs["reasons"] = {frame.index[i]: reason for i, reason in reasons.items()}
+    for reason, count in pd.Series(list(reasons.values()), dtype=object).value_counts().items():
+        warn(f"{count} of {len(frame)} individuals are not tested: {reason}")
+    return frame
+
+
+def individual_tests(regression: Regression) -> tuple[pd.DataFrame, dict[int, str]]:
+    """The table, and why an individual is not tested."""
+    from scipy.stats import false_discovery_control
+
+    values, reasons = np.full((regression.layout.individuals, 5), np.nan), {}
+    for i, series in enumerate(_series(regression)):
+        result = _why_not(series) or _f_test(_refit(series))
+        if isinstance(result, str):
+            reasons[i] = result
+        else:
+            values[i, :4] = result
+    tested = ~np.isnan(values[:, 3])
+    values[tested, 4] = false_discovery_control(values[tested, 3])
+    frame = pd.DataFrame(values, columns=["statistic", "df", "df2", "pvalue", "pvalue_bh"])
+    frame.attrs["simes"] = float(frame["pvalue_bh"].min())  # min_j N·p_(j)/j
+    return frame, reasons
+
+
+def _series(regression: Regression) -> Iterator[Regression]:
+    """Each individual alone. One series cannot determine time effects, so those of the pooled fit are subtracted."""
+    layout, model = regression.layout, regression.switching
+    dummies = regression.period_dummies & (layout.individuals > 1)
+    y, x = regression.y - regression.beta[: len(dummies)][dummies] @ regression.x[dummies], regression.x[~dummies]
+    if layout.time_effects:
+        y -= time_effects(layout, regression.y - regression.beta @ regression.regressors)[layout.slot]
+    for start, count in zip(layout.starts, layout.counts, strict=True):
+        rows = slice(start, start + count)
+        blocks = tuple(replace(block, regressors=block.regressors[:, rows]) for block in model.blocks)
+        own = replace(model, blocks=blocks, q=tuple(q[rows] for q in model.q))
+        yield Regression(Layout.balanced(1, count), y[rows], x[:, rows], own, regression.theta)
+
+
+def _why_not(series: Regression) -> str:
+    model = series.switching
+    if all(len(block.regressors) == 1 for block in model.blocks):
+        return ONE_REGRESSOR
+    separate = sum(len(block.regressors) * (model.orders[j] + 1) for block in model.blocks for j in block.transitions)
+    needed = 1 + len(series.x) + model.columns + separate + _FEWEST_DF
+    if series.layout.rows < needed:
+        return f"an individual's own test needs at least {needed} periods."
+    if any(len(np.unique(q)) <= order + 2 for q, order in zip(model.q, model.orders, strict=True)):
+        return "the transition variable takes too few values within the individual."
+    return ""
+
+
+def _refit(series: Regression) -> Regression:
+    """Least squares from the pooled θ, and from the pooled γ with the locations moved to each quartile of q."""
+    model, box = series.switching, Box.of(series.switching)
+    starts = np.tile(series.theta, (4, 1))
+    for q, part in zip(model.q, model.theta_slices, strict=True):
+        locations = starts[1:, part][:, 1:]
+        locations += np.quantile(q, [0.25, 0.5, 0.75])[:, None] - locations.mean()
+    ends = refine(Problem.of(series.layout, series.y, series.x, model), starts, box, ENOUGH, _ITERATIONS)
+    return replace(series, theta=ends.theta[ends.ssr.argmin()])
+
+
+def _f_test(series: Regression) -> Floats | str:
+    """The F test of footnote 6's auxiliary regression. Adjusted p-values lie far in the tail, where χ² is too rough."""
+    directions = separate_directions(series)
+    df1 = int(rank(directions))
+    if df1 == 0:
+        return (
+            "the individual's own transition is a step or a constant, or just one of its switching regressors varies."
+        )
+    df2, explained = series.residual_df - df1, directions @ series.residuals
+    left = squares(series.residuals - explained @ directions)
+    if series.why_untestable or left == 0:
+        return "the individual's own model fits exactly."
+    statistic = squares(explained) / df1 / (left / df2)
+    return np.array([statistic, df1, df2, special.fdtrc(df1, df2, statistic)])

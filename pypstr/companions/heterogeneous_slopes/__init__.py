@@ -1,0 +1,1 @@
+"""The mean slope when each individual has its own."""

@@ -1,0 +1,1 @@
+"""Tests of serial correlation in the errors."""

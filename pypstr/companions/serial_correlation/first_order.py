@@ -1,0 +1,139 @@
+"""Are the errors correlated from one period to the next? First-order tests on fixed-effects residuals."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pypstr.companions.common import inputs
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.common.table import Row, as_frame
+from pypstr.core.inference.lm import standard_lm
+from pypstr.core.linalg.arrays import Floats, squares
+from pypstr.core.linalg.basis import orthonormalise
+from pypstr.results import Results
+
+VARIANTS = ("baltagi_li", "wooldridge")
+# With fewer individuals than this, the clustered variance of Wooldridge's test is too noisy for its F distribution.
+_FEW_CLUSTERS = 30
+
+
+def serial_correlation(results: Results) -> pd.DataFrame:
+    """On the residuals of the fit, or of the linear model if there is none."""
+    regression = inputs.current_regression(results)
+    frame = as_frame(serial_correlation_rows(regression))
+    if not _why_undefined(regression):
+        per_pair = regression.layout.rows / regression.layout.follows.sum()
+        frame.attrs["autocorrelation"] = float(_lag_share(regression) * per_pair)
+        frame.attrs["expected"] = float(null_moments(regression)[0] * per_pair)
+        frame.attrs["uncorrected"] = large_t_statistic(regression)
+    return frame
+
+
+def serial_correlation_rows(regression: Regression) -> dict[str, Row]:
+    """Both tests. Only rows one period apart count as neighbours."""
+    if reason := _why_undefined(regression):
+        return dict.fromkeys(VARIANTS, Row.undefined(reason))
+    if regression.layout.individuals == 1:
+        no_clusters = Row.undefined("a single time series has no individuals to cluster by.")
+        return {"baltagi_li": _single_series(regression), "wooldridge": no_clusters}
+    return regression.doubted_if_dynamic({"baltagi_li": _baltagi_li(regression), "wooldridge": _wooldridge(regression)})
+
+
+def _why_undefined(regression: Regression) -> str:
+    if not _informative_rows(regression).size:
+        return "it needs individuals with three or more periods, two of them consecutive."
+    return regression.why_untestable
+
+
+def _informative_rows(regression: Regression) -> np.ndarray:
+    """Rows with a neighbour before them. An individual with two rows has opposite residuals whatever its errors."""
+    return np.flatnonzero(regression.layout.follows & (regression.layout.counts > 2)[regression.layout.entity])
+
+
+def _lagged(regression: Regression, values: Floats) -> Floats:
+    return np.roll(values, 1, axis=-1) * regression.layout.follows
+
+
+def _neighbours(regression: Regression, values: Floats) -> Floats:
+    """A·values, for the symmetric A with u'Au = Σ u_t u_{t−1}."""
+    return (_lagged(regression, values) + np.roll(values * regression.layout.follows, -1, axis=-1)) / 2
+
+
+def _lag_share(regression: Regression) -> float:
+    u = regression.residuals
+    return float(u @ _lagged(regression, u) / squares(u))
+
+
+def large_t_statistic(regression: Regression) -> float:
+    """NT²/(T − 1)·(û'û₋₁/û'û)², as Baltagi and Li (1995) give it."""
+    return float((regression.layout.rows * _lag_share(regression)) ** 2 / regression.layout.follows.sum())
+
+
+def null_moments(regression: Regression) -> tuple[float, float]:
+    """Mean and variance of û'Aû/û'û under normal errors: tr(MA)/ν and 2[ν·tr(MAMA) − tr²(MA)]/[ν²(ν + 2)].
+
+    M removes the effects and Ṽ, and ν is its rank. Time effects enter as a factor on the traces, which is exact in a
+    balanced panel.
+    """
+    layout, null, df = regression.layout, regression.null, regression.residual_df
+    sums = _neighbours(regression, np.ones(layout.rows))
+    means = layout.totals(sums) / layout.counts
+    left = (layout.rows - layout.absorbed) / (layout.rows - layout.individuals)
+    first = -left * means.sum()
+    second = left * (
+        regression.layout.follows.sum() / 2 - 2 * layout.totals(sums**2) @ (1 / layout.counts) + squares(means)
+    )
+    moved = layout.within(_neighbours(regression, null))
+    overlap = null @ moved.T
+    first -= np.trace(overlap)
+    second += (overlap**2).sum() - 2 * (moved**2).sum()
+    return float(first / df), float(2 * (df * second - first**2) / (df**2 * (df + 2)))
+
+
+def _baltagi_li(regression: Regression) -> Row:
+    """Baltagi and Li's (1995) score û'û₋₁/û'û, standardised by its exact moments.
+
+    They use mean 0 and variance (T − 1)/(NT²), the limits for large T. But within residuals have autocorrelation
+    −1/(T − 1), so that form rejects almost surely once N is large beside T.
+    """
+    mean, variance = null_moments(regression)
+    if variance * regression.layout.rows**2 < 1e-8:
+        return Row.undefined("the residuals' autocorrelation is fixed by the design, whatever the errors.")
+    statistic = (_lag_share(regression) - mean) ** 2 / variance
+    doubt = "rejects too often, because the error variance is far from constant. Use wooldridge."
+    return Row.chi_square(statistic, 1, doubt if _variances_differ(regression) else "")
+
+
+def _variances_differ(regression: Regression) -> bool:
+    """Whether neighbours' squares go together clearly more than in normal errors, where E u²v² = σ⁴(1 + 2ρ²)."""
+    u, rows = regression.residuals, _informative_rows(regression)
+    products = u[rows] * u[rows - 1] / np.mean(u[rows] ** 2)
+    excess = np.mean(products**2) / (1 + 2 * np.mean(products) ** 2) - 1
+    # The ratio's standard error is about 2/√pairs. An excess of a quarter raises a size of 5% to 8%.
+    return bool(excess > max(0.25, 6 / np.sqrt(len(rows))))
+
+
+def _single_series(regression: Regression) -> Row:
+    """For N = 1 the same score is Breusch and Godfrey's. Projected off Ṽ, it stays valid with lags of y among the x."""
+    lagged = regression.layout.variation(_lagged(regression, regression.residuals)[None])
+    statistic = float(standard_lm(regression.residuals, orthonormalise(lagged, regression.null)))
+    return Row.chi_square(statistic, 1)
+
+
+def _wooldridge(regression: Regression) -> Row:
+    """Regress û_t on 1 and û_{t−1}, and test that the slope is −1/(T_i − 1), clustered by individual (Wooldridge 2010).
+
+    Moving û_{t−1}/(T_i − 1) to the left makes that a test of zero, whatever the lengths. F(1, pairs − 2), as in plm.
+    """
+    layout, u, rows = regression.layout, regression.residuals, _informative_rows(regression)
+    entity = layout.entity[rows]
+    clusters = len(np.unique(entity))
+    if clusters < 3:
+        return Row.undefined("it needs three or more individuals to cluster by.")
+    lag, target = u[rows - 1], u[rows] + u[rows - 1] / (layout.counts[entity] - 1)
+    lag, target = lag - lag.mean(), target - target.mean()
+    score = lag @ target
+    variance = (np.bincount(entity, lag * (target - lag * score / squares(lag))) ** 2).sum()
+    statistic = float(score**2 / variance)
+    doubt = f"rejects too often with only {clusters} individuals to cluster by." if clusters < _FEW_CLUSTERS else ""
+    return Row(statistic, 1, float(special.fdtrc(1, len(rows) - 2, statistic)), doubt)

@@ -1,0 +1,1 @@
+"""Do the slopes differ between individuals?"""

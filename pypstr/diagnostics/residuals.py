@@ -1,0 +1,65 @@
+"""Tests of what a model leaves in its residuals."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from pypstr.companions.serial_correlation import first_order
+from pypstr.companions.slope_homogeneity import variants
+from pypstr.model import PSTR, results_of
+
+
+def serial_correlation(model: PSTR) -> pd.DataFrame:
+    """Test for first-order correlation of the errors over time.
+
+    Parameters
+    ----------
+    model : PSTR
+        The residuals are those of its fit, or of the linear model if it has none. It is not changed.
+
+    Returns
+    -------
+    DataFrame
+        The rows `baltagi_li` and `wooldridge`. `.attrs["autocorrelation"]` is the residuals' first autocorrelation and
+        `.attrs["expected"]` its mean when the errors have none. `.attrs["uncorrected"]` is Baltagi and Li's statistic
+        in its form for large T, and `.attrs["reasons"]` says why a row is NaN or doubtful.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
+    >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year")
+    >>> table = pypstr.diagnostics.serial_correlation(m)
+    """
+    return first_order.serial_correlation(results_of(model))
+
+
+def slope_homogeneity(
+    model: PSTR, *, regressors: str | Sequence[str] | None = None, given_transition: bool = False
+) -> pd.DataFrame:
+    """Test that every individual has the same slopes, against y_it = μ_i + x_it'β_i + u_it (Salish 2016, chapter 1).
+
+    Parameters
+    ----------
+    model : PSTR
+        The data and the variables. It is not changed.
+    regressors : str or list of str, optional
+        The slopes that may differ. By default all of `indep` but period dummies; other coefficients are common.
+    given_transition : bool
+        Whether the null is the fitted PSTR model, so that the question is whether differences remain. Otherwise it is
+        the linear model, whatever has been fitted.
+
+    Returns
+    -------
+    DataFrame
+        Nine variants, of which only `LM_ac` allows serial correlation. `.attrs["regressors"]` lists the slopes tested,
+        and `.attrs["reasons"]` says why a row is NaN or doubtful.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
+    >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year")
+    >>> table = pypstr.diagnostics.slope_homogeneity(m, regressors="x1")
+    """
+    return variants.slope_homogeneity(results_of(model), regressors=regressors, given_transition=given_transition)

@@ -1,0 +1,1 @@
+"""Several methods run together, and what they suggest."""

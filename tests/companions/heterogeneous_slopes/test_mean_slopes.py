@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.linalg import helmert
+
+from pypstr import PSTRError, PSTRWarning
+from pypstr.alternatives import heterogeneous_slopes
+from tests.companions.panels import X, demeaned, draw, from_plm, model, with_dummies
+
+
+def own_slopes(frame, columns=X):
+    within = demeaned(frame, ["y", *columns]).groupby(frame["unit"])
+    return np.array([np.linalg.lstsq(part[columns], part["y"])[0] for _, part in within])
+
+
+@pytest.mark.r
+def test_pooled_and_mean_group_equal_plm(tmp_path):
+    frame = draw(slopes=0.5, missing=0.15)
+    call = (
+        "{p <- plm(y ~ x1 + x2, d); g <- pmg(y ~ x1 + x2, d); "
+        "c(coef(p), coef(g)[-1], sqrt(diag(vcovHC(p))), sqrt(diag(vcov(g)))[-1])}"
+    )
+    result, rows = heterogeneous_slopes(model(frame)), ["pooled", "mean_group"]
+    ours = np.ravel([result.params.loc[rows], result.std_errors.loc[rows]])
+    assert_allclose(ours, from_plm(frame, tmp_path, call), rtol=1e-9)
+
+
+@pytest.mark.r
+def test_gls_equals_nlme_on_orthogonal_deviations(tmp_path):
+    frame = draw(slopes=0.3, missing=0.15)
+    deviations = pd.concat(
+        pd.DataFrame(helmert(len(part)) @ part[["y", *X]].to_numpy(), columns=["y", *X]).assign(unit=unit)
+        for unit, part in frame.groupby("unit")
+    )
+    call = 'nlme::fixef(nlme::lme(y ~ 0 + x1 + x2, d, list(unit = nlme::pdDiag(~ 0 + x1 + x2)), method = "ML"))'
+    assert_allclose(
+        heterogeneous_slopes(model(frame)).params.loc["gls"], from_plm(deviations, tmp_path, call), rtol=1e-6
+    )
+
+
+def test_mundlak_and_mean_group_equal_the_formulas():
+    frame = draw(slopes=0.5)
+    x, y = demeaned(frame, X).to_numpy().reshape(30, 10, 2), demeaned(frame, ["y"])["y"]
+    variances = x.mT @ x / 10
+    design = np.concatenate([x, x @ (variances - variances.mean(axis=0))], axis=2).reshape(300, 4)
+    result, own = heterogeneous_slopes(model(frame)), own_slopes(frame)
+    assert list(result.params.index) == ["pooled", "gls", "mundlak", "mean_group"]
+    assert_allclose(result.params.loc["mundlak"], np.linalg.lstsq(design, y)[0][:2])
+    assert_allclose(result.params.loc["mean_group"], own.mean(axis=0))
+    assert_allclose(result.std_errors.loc["mean_group"], own.std(axis=0, ddof=1) / np.sqrt(30))
+
+
+def test_time_effects_are_estimated_beside_each_individuals_slopes():
+    frame = draw(slopes=0.5, missing=0.1)
+    units, years = (pd.get_dummies(frame[key], dtype=float).to_numpy() for key in ("unit", "year"))
+    design = np.hstack([units * frame[["x1"]].to_numpy(), units * frame[["x2"]].to_numpy(), units, years])
+    expected = np.linalg.lstsq(design, frame["y"])[0][:60].reshape(2, 30).mean(axis=1)
+    absorbed, by_hand = heterogeneous_slopes(model(frame, time_effects=True)), heterogeneous_slopes(with_dummies(frame))
+    assert_allclose(absorbed.params.loc["mean_group"], expected)
+    pd.testing.assert_frame_equal(by_hand.params, absorbed.params, rtol=1e-6)
+    pd.testing.assert_frame_equal(by_hand.std_errors, absorbed.std_errors, rtol=1e-6)
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 100), st.floats(-9, 9))
+def test_estimates_follow_the_units(seed, power):
+    frame, rows = draw(seed, slopes=0.3), ["pooled", "gls", "mean_group"]
+    plain = heterogeneous_slopes(model(frame, time_effects=True))
+    scaled = heterogeneous_slopes(model(frame.assign(x1=frame["x1"] * 10**power), time_effects=True))
+    assert_allclose(scaled.params.loc[rows] * [10**power, 1], plain.params.loc[rows], rtol=1e-5)
+    assert_allclose(scaled.std_errors.loc[rows] * [10**power, 1], plain.std_errors.loc[rows], rtol=1e-5)
+
+
+def test_a_slope_is_averaged_over_those_who_determine_it():
+    frame = draw(slopes=0.5)
+    frame.loc[frame["unit"] < 5, "x2"] = 0.1
+    with pytest.warns(PSTRWarning, match=r"not all 30 for x2 \(25\)"):
+        result = heterogeneous_slopes(model(frame))
+    few, rest = own_slopes(frame[frame["unit"] < 5], ["x1"]), own_slopes(frame[frame["unit"] >= 5])
+    assert_allclose(result.params.loc["mean_group"], [np.append(few, rest[:, 0]).mean(), rest[:, 1].mean()])
+
+
+def test_a_regressor_common_to_all_leaves_mundlak_nothing_to_add():
+    frame = draw(slopes=0.5)
+    params = heterogeneous_slopes(model(frame.assign(x1=frame["year"] / 7), "x1")).params
+    assert_allclose(params, params.iloc[0, 0])
+
+
+@pytest.mark.parametrize(
+    ("periods", "time_effects", "undefined", "reason"),
+    [(2, False, ["mean_group"], "fewer than two"), (3, True, ["gls", "mean_group"], "periods to spare")],
+)
+def test_too_few_periods(periods, time_effects, undefined, reason):
+    with pytest.warns(PSTRWarning, match=reason):
+        result = heterogeneous_slopes(model(draw(t=periods), time_effects=time_effects))
+    assert list(result.params.index[result.params.isna().any(axis=1)]) == undefined
+    assert result.std_errors.isna().equals(result.params.isna())
+    assert reason in repr(result)
+
+
+def test_a_regressor_that_varies_for_few_individuals_is_flagged():
+    frame = draw()
+    frame.loc[frame["unit"] > 2, "x2"] = 0
+    with pytest.warns(PSTRWarning, match="standard errors of x2 are unreliable"):
+        heterogeneous_slopes(model(frame))
+
+
+def test_time_effects_for_very_many_periods_are_refused():
+    with pytest.raises(PSTRError, match="limited to 3,000 periods"):
+        heterogeneous_slopes(model(draw(n=3, t=3001), time_effects=True))
+
+
+def test_a_single_series_is_refused():
+    with pytest.raises(PSTRError, match="single series"):
+        heterogeneous_slopes(model(draw(n=1, t=40)))
