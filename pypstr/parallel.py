@@ -6,10 +6,11 @@ Threads need no main guard and no start-up time; numpy releases the interpreter'
 
 import os
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -27,6 +28,10 @@ _BLOCKS_PER_TASK = 8
 
 Work = Callable[[Signs], Floats]
 
+_blas_lock = threading.RLock()
+_blas_holders: set[object] = set()
+_blas_to_restore: list[tuple[Any, int]] = []
+
 
 @cache
 def _controller() -> Any:
@@ -35,12 +40,44 @@ def _controller() -> Any:
     # glibc hands freed memory back to the system until it has seen a large block freed (mallopt(3), on the dynamic
     # threshold). Showing it one, never touched, spares a page fault on every temporary array: a quarter of the time.
     np.empty(30_000_000, np.uint8)
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
-def one_blas_thread() -> AbstractContextManager[Any]:
-    """The products here are too thin to gain from more, and their rounding should not depend on the machine's cores."""
-    return _controller().limit(limits=1, user_api="blas")
+def _set_threads(counts: Iterable[tuple[Any, int]]) -> None:
+    for library, count in counts:
+        library.set_num_threads(count)
+    # threadpoolctl 3.8 reserves OpenBLAS for the thread that last set it, until that thread leaves such a block.
+    with _controller().limit():
+        pass
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The products here are too thin to gain from more, and their rounding should not depend on the machine's cores.
+
+    MKL and OpenMP have a limit for each thread. Any other is the process's, and the last thread to leave lifts it.
+    """
+    own: list[tuple[Any, int]] = []
+    token = object()
+    with _blas_lock:
+        if found := [
+            (library, count) for library in _controller().lib_controllers if (count := library.num_threads) != 1
+        ]:
+            _set_threads((library, 1) for library, _ in found)
+        for library, count in found:
+            by_thread = library.internal_api == "mkl" or getattr(library, "threading_layer", "") == "openmp"
+            (own if by_thread else _blas_to_restore).append((library, count))
+        _blas_holders.add(token)
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_holders.remove(token)
+            if not _blas_holders:
+                own += _blas_to_restore
+                _blas_to_restore.clear()
+            if own:
+                _set_threads(own)
 
 
 @contextmanager

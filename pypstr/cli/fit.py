@@ -10,9 +10,11 @@ from pypstr.cli.console import say
 from pypstr.cli.outputs import AsJson, Coefficients, Diagnostics, Outputs, Report
 from pypstr.cli.variables import Specification
 from pypstr.data.files import read_panel
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
 from pypstr.model import PSTR, results_of
 from pypstr.model.calls import written
+from pypstr.notes.kind import warn
+from pypstr.notes.specification import NOT_EVALUATED, ORDER_NOT_USED
 from pypstr.rcompat.conventions import conventions_for
 
 _SELECT_DRAWS = 999
@@ -91,7 +93,7 @@ def fit(
         _fit_one(model, [wanted.tvars.index(variable) for variable in wanted.transitions], orders, draws, seed)
     else:
         if im is not None:
-            warn("Without --iq, the selection chooses each transition's order; --im only extends the tests.")
+            warn(ORDER_NOT_USED())
         model.select(iB=draws or _SELECT_DRAWS, seed=seed)
     outputs.deliver(model, seed)
 
@@ -139,4 +141,4 @@ def _fit_one(model: PSTR, candidates: list[int], orders: list[int], draws: int |
         if draws:
             model.WCB_TVTest(iB=draws, seed=seed).WCB_HETest(iB=draws, seed=seed)
     except PSTRError as error:
-        warn(f"The fit could not be evaluated. {error}")
+        warn(NOT_EVALUATED(why=error))

@@ -58,13 +58,16 @@ def replicate(
         say("For Figures 1 and 2, add --figures FOLDER or --report FILE.html.")
         return
     from pypstr.replication.figures import drawings
+    from pypstr.report.plots.style import default_style
 
-    drawn = drawings(done)
-    if folder is not None:
-        _save(drawn, folder)
-    if report is not None:
+    with default_style():
+        drawn = drawings(done)
+        if folder is not None:
+            _save(drawn, folder)
+        if report is None:
+            return
         paper, later = ([html.picture(d.caption, d.figure) for d in drawn if d.of_paper is of] for of in (True, False))
-        say(f"Wrote {write_atomically(report, html.page(TITLE, document(done, paper, later)).encode())}.")
+    say(f"Wrote {write_atomically(report, html.page(TITLE, document(done, paper, later)).encode())}.")
 
 
 def _checked_folder(folder: Path | None) -> Path | None:

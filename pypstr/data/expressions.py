@@ -6,7 +6,6 @@ differences that an expression uses, its inputs, are computed first, and it sees
 
 import ast
 import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from pypstr.core.linalg.arrays import Mask
 from pypstr.data.columns import find, numeric
 from pypstr.data.keys import Keys
 from pypstr.errors import PSTRError
+from pypstr.notes.listening import caught
 
 _ALIAS = re.compile(r"v_([0-9a-f]*)_")
 
@@ -69,11 +69,12 @@ class Evaluation(ast.NodeTransformer):
         if not rows.any():
             raise PSTRError(f"No row has all of {', '.join(map(readable, inputs))}. Use shorter lags, or fewer terms.")
         try:
-            with np.errstate(all="ignore"), warnings.catch_warnings():
-                warnings.simplefilter("error", DataMismatchWarning)
+            with np.errstate(all="ignore"), caught(DataMismatchWarning) as mismatches:
                 spec = self._specs.get(formula, formula)
                 matrix = model_matrix(spec, pd.DataFrame(inputs), context={}, na_action="ignore")
-        except (FormulaicError, DataMismatchWarning, ValueError, TypeError) as error:
+            if mismatches:
+                raise ValueError(mismatches[0])
+        except (FormulaicError, ValueError, TypeError) as error:
             shown = readable(formula).replace("{", "").replace("}", "")
             if isinstance(error.__cause__, NameError):
                 raise self._unknown(error.__cause__.name or shown, shown) from None

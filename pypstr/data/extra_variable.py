@@ -10,7 +10,9 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.data.columns import describe_row, find, numeric
 from pypstr.data.formula import Terms, with_expression
 from pypstr.data.panel import Panel
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
+from pypstr.notes.kind import warn
+from pypstr.notes.sample import UNLABELLED_VALUES
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,5 +95,5 @@ def _likeliest(panel: Panel, readings: dict[str, Floats], trusted: bool) -> Floa
         for reading in readings.values():
             if np.array_equal(reading, known):
                 return reading
-    warn(f"vq has no labels that surely match the data's rows; its values are taken {how}. A column name is safer.")
+    warn(UNLABELLED_VALUES(how=how))
     return first

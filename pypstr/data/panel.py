@@ -17,6 +17,8 @@ from pypstr.data.columns import find_all, numeric
 from pypstr.data.keys import Keying, Keys
 from pypstr.data.layout_hints import layout_warnings, swap_warnings
 from pypstr.errors import PSTRError
+from pypstr.notes.sample import DROPPED_INDIVIDUALS, DROPPED_ROWS, SINGLE_ROWS
+from pypstr.notes.specification import DEPENDENT_CANDIDATE
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     else:
         notes += swap_warnings(keys.entities, str(keys.times.name))
     if names.dep in names.tvars:
-        notes.append(f"The dependent variable '{names.dep}' is in tvars. q must be exogenous: use its lag instead.")
+        notes.append(DEPENDENT_CANDIDATE(name=names.dep))
     periods = pd.Index(keys.times.iloc[rows[first]])
     labels = (names.dep, names.indep, names.indep_k, names.tvars, keys.entities[kept], periods)
     return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes), basis)
@@ -168,18 +170,14 @@ def _drop_warnings(dropped: Dropped, total: int, balanced: bool) -> list[str]:
     def individuals(count: int) -> str:
         return f"{count} individual{'s' * (count != 1)}"
 
-    where, notes = _by_column(dropped.missing), []
+    notes: list[str] = []
+    facts = {"rows": dropped.rows, "total": total, "where": _by_column(dropped.missing)}
     if balanced and dropped.rows:
-        return [
-            f"Dropped {individuals(dropped.individuals)} ({dropped.rows} of {total} rows) for missing values: {where}. "
-            'As in R, one missing value drops the whole individual; compat="corrected" would keep its other rows.'
-        ]
+        return [DROPPED_INDIVIDUALS("", individuals=individuals(dropped.individuals), **facts)]
     if dropped.missing:
         emptied = dropped.individuals - dropped.single_rows
         lost = f" That leaves {individuals(emptied)} with no row." if emptied else ""
-        notes.append(f"Dropped {dropped.rows - dropped.single_rows} of {total} rows for missing values: {where}.{lost}")
+        notes.append(DROPPED_ROWS("", lost=lost, **facts | {"rows": dropped.rows - dropped.single_rows}))
     if dropped.single_rows:
-        notes.append(
-            f"Dropped {individuals(dropped.single_rows)} with only one usable row, which a fixed effect absorbs."
-        )
+        notes.append(SINGLE_ROWS(individuals=individuals(dropped.single_rows)))
     return notes

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pypstr.errors import PSTRWarning
+from pypstr.notes.listening import is_heard
 
 _PACKAGE = str(Path(__file__).parents[1])
 
@@ -60,6 +61,8 @@ def diagnose(notes: Iterable[Note]) -> tuple[Note, ...]:
 
 def warn(note: Note) -> None:
     """Issue a PSTRWarning that points at the user's line, however deep the call."""
+    if is_heard(note):
+        return
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1

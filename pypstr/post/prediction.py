@@ -12,7 +12,9 @@ from pypstr.core.fit.switching import Block, Surface
 from pypstr.core.linalg.arrays import Floats, Ints
 from pypstr.data.columns import as_frame, find, numeric
 from pypstr.data.keys import positions_beside
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
+from pypstr.notes.kind import warn
+from pypstr.notes.sample import MISSING_PREDICTIONS
 from pypstr.results import Fit, Results
 
 
@@ -58,7 +60,7 @@ def predict(results: Results, data: Any) -> pd.Series:
     unknown = np.logical_or.reduce(list(causes.values()))
     if unknown.any():
         why = ", ".join(f"{rows.sum()} {cause}" for cause, rows in causes.items() if rows.any())
-        warn(f"{unknown.sum()} of {len(frame)} predictions are NaN: {why}.")
+        warn(MISSING_PREDICTIONS(count=unknown.sum(), total=len(frame), why=why))
     return pd.Series(np.where(unknown, np.nan, values), frame.index, name=panel.dep)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pypstr.core.estimators.least_squares import LeastSquares
 from pypstr.core.shapes.logistic import NO_CLIP
 from pypstr.errors import PSTRError
+from pypstr.notes.r_numbers import R_EVALUATION, R_EVALUATION_BOOTSTRAP
 from pypstr.rcompat.evaluation import Release1, Release2
 
 
@@ -43,15 +44,8 @@ R2 = Conventions(
     keeps_invalid_errors=True,
     clip=35.0,
     default_methods=("L-BFGS-B", "L-BFGS-B"),
-    evaluation_warnings=(
-        "R's evaluation tests are not valid: they ignore that gamma and c were estimated, and the heterogeneity test "
-        "has more terms than the paper's equation 17. These are R's numbers; "
-        'compat="corrected" gives the tests of the paper.',
-    ),
-    bootstrap_warnings=(
-        "R's bootstrap evaluation tests are not valid: they never refit a draw, so the p-values are far too large and "
-        'almost never reject. These are R\'s numbers; compat="corrected" refits every draw.',
-    ),
+    evaluation_warnings=(R_EVALUATION(),),
+    bootstrap_warnings=(R_EVALUATION_BOOTSTRAP(),),
 )
 
 R1 = replace(

@@ -1,12 +1,12 @@
 """The whole replication, computed."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
 
 from pypstr.errors import PSTRWarning
+from pypstr.notes.listening import caught
 from pypstr.replication import analyses
 from pypstr.replication.analyses import Analysis
 from pypstr.replication.comparison import Comparison
@@ -24,9 +24,8 @@ class Replication:
 
     @classmethod
     def of(cls, data: pd.DataFrame, draws: int, seed: int, progress: Callable[[str], None]) -> "Replication":
-        with warnings.catch_warnings():
+        with caught(PSTRWarning):
             # Each model keeps its warnings, and the document shows them beside the numbers that they are about.
-            warnings.simplefilter("ignore", PSTRWarning)
             progress("Testing homogeneity (Tables 7 and 8).")
             tested = analyses.specification(data, draws, seed)
             progress("Fitting and evaluating the paper's model (Tables 9 to 11).")

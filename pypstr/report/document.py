@@ -63,11 +63,13 @@ def _estimates(results: Results) -> Iterator[Block]:
     yield from estimates.measures(results.fit, _DIGITS)
 
 
-def _plots(results: Results) -> Iterator[Block]:
+def _plots(results: Results) -> list[Block]:
     # Importing it loads matplotlib.
     from pypstr.report.plots import figures_for
+    from pypstr.report.plots.style import default_style
 
-    return (html.picture(caption, figure) for caption, figure in figures_for(results))
+    with default_style():
+        return [html.picture(caption, figure) for caption, figure in figures_for(results)]
 
 
 def _repeating(results: Results) -> Iterator[Block]:

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from pypstr.core.effects.layout import Layout
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
+from pypstr.notes.kind import warn
+from pypstr.notes.studies import NO_HAC_RATE
 from pypstr.parallel import one_blas_thread
 from pypstr.simulation.design import Design
 from pypstr.simulation.rates import asymptotic_rate, warp_speed_rate
@@ -89,10 +91,7 @@ class Experiment:
         (statistic, version), (df1, df2) = test.split("_"), self.degrees_of_freedom(order)
         result = asymptotic_rate(found[statistic][:, order - 1], alpha, df1, df2 if version == "F" else None, self.rows)
         if np.isnan(result[0]):
-            warn(
-                f"The HAC tests of order {order} have no rejection rate at N={self.individuals}: their covariance is "
-                f"singular. They need well over {df1} individuals, one for each added term."
-            )
+            warn(NO_HAC_RATE(order=order, individuals=self.individuals, terms=df1))
         return result
 
 

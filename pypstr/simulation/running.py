@@ -1,6 +1,5 @@
 """Running experiments: here, in worker processes through joblib, or on a dask cluster."""
 
-import warnings
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from typing import Any
@@ -8,7 +7,10 @@ from typing import Any
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
+from pypstr.notes.kind import warn
+from pypstr.notes.listening import caught
+from pypstr.notes.studies import FEW_REPLICATIONS
 from pypstr.parallel import checked_client, on_cluster, progress
 from pypstr.simulation.experiment import Chunk, Experiment, joined
 from pypstr.simulation.replicates import BOOTSTRAPS, Replicates
@@ -30,10 +32,7 @@ def run(experiments: Sequence[Experiment], label: str, alpha: float, workers: An
     if checked_client(client) is not None and workers is not None:
         raise PSTRError("workers counts local processes, and a dask cluster has its own. Give one or the other.")
     if any(alpha * each.replications < _FEWEST_BEYOND and set(each.tests) & set(BOOTSTRAPS) for each in experiments):
-        warn(
-            "There are too few replications to estimate a bootstrap critical value, so the rates of WB and WCB are "
-            f"unreliable. Use at least {_FEWEST_BEYOND / alpha:,.0f}, and better ten times as many."
-        )
+        warn(FEW_REPLICATIONS(least=_FEWEST_BEYOND / alpha))
     chunks = [chunk for experiment in experiments for chunk in experiment.chunks()]
     results = _locally(chunks, workers) if client is None else on_cluster(client, Chunk.run, chunks)
     cells: list[dict[str, Any]] = []
@@ -64,6 +63,5 @@ def _locally(chunks: list[Chunk], workers: int | None) -> Generator[Replicates, 
         for result in results:  # noqa: UP028 (`yield from` would close it before the filter below is in place)
             yield result
     finally:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # joblib remarks on the tasks that it cancels
+        with caught(UserWarning):  # joblib remarks on the tasks that it cancels
             results.close()

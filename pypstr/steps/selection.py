@@ -13,6 +13,8 @@ from pypstr.core.inference.evaluation import PaperEvaluator
 from pypstr.core.inference.lm import LMTest, log_pvalue
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
+from pypstr.notes import specification as said
+from pypstr.notes.kind import Note
 from pypstr.results import TIME, Candidate, Decision, Fit, Results, Selection
 from pypstr.steps.estimation import assemble, prepare, with_fit
 from pypstr.steps.evaluation import KINDS, evaluate
@@ -81,12 +83,12 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
         notes += _round_warnings(results, decision, resampling.draws)
         larger = None
         if decision.rejected and len(fit.transitions) == rule.most:
-            notes.append(f"Heterogeneity remains, but max_transitions={rule.most} allows no further transition.")
+            notes.append(said.MOST_TRANSITIONS(most=rule.most))
         elif decision.rejected:
             try:
                 larger = _extended(results, fit, decision, rule.trim)
             except PSTRError as error:
-                notes.append(f"Heterogeneity remains, but another transition could not be fitted. {error}")
+                notes.append(said.TRANSITION_NOT_FITTED(why=error))
         decisions.append(decision if larger else replace(decision, order=None))
         if larger is None:
             break
@@ -155,28 +157,23 @@ def _evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling
     return replace(results, constancy_bootstrap=constancy, heterogeneity_bootstrap=heterogeneity)
 
 
-def _round_warnings(results: Results, decision: Decision, draws: int) -> list[str]:
+def _round_warnings(results: Results, decision: Decision, draws: int) -> list[Note]:
     individuals, notes = results.panel.layout.individuals, []
     tested = [candidate.variable for candidate in decision.candidates]
     for name in results.panel.tvars:
         if name not in tested:
-            notes.append(
-                f"'{name}' could not be tested in round {decision.transitions + 1}: too few rows, or no new terms."
-            )
+            notes.append(said.UNTESTED_CANDIDATE(name=name, round=decision.transitions + 1))
     if decision.bootstrap == "WB":
-        notes.append(
-            f"The cluster bootstrap cannot reach the level with {individuals} individual{'s' * (individuals > 1)}, so "
-            "the wild bootstrap decided. It does not allow for correlation within individuals."
-        )
+        notes.append(said.WILD_BOOTSTRAP_DECIDED(individuals=f"{individuals} individual{'s' * (individuals > 1)}"))
     if decision.ranked_by != "HAC":
-        notes.append("Too few individuals leave the HAC test undefined, so the standard LM test ranked the candidates.")
+        notes.append(said.RANKED_BY_STANDARD_TEST())
     if decision.level * (draws + 1) < 1:
-        notes.append(f"iB={draws} draws cannot reach the level {decision.level:g} of the last round. Use more draws.")
+        notes.append(said.LEVEL_OUT_OF_REACH(draws=draws, level=decision.level))
     return notes
 
 
-def _constancy_warnings(results: Results, alpha: float) -> list[str]:
+def _constancy_warnings(results: Results, alpha: float) -> list[Note]:
     _, wild, cluster = results.constancy_bootstrap.rows[0] if results.constancy_bootstrap else (np.nan,) * 3
     if not (wild if np.isnan(cluster) else cluster) <= alpha:
         return []
-    return ["The chosen model's coefficients are not constant over time. Consider EstPSTR(..., time_varying=1)."]
+    return [said.NOT_CONSTANT()]

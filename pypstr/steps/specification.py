@@ -10,6 +10,7 @@ from pypstr.core.inference.bootstrap import LinearDraws
 from pypstr.core.inference.homogeneity import Hypothesis, Ladder
 from pypstr.core.inference.taylor import Expansion
 from pypstr.data.panel import Panel
+from pypstr.notes.specification import SWITCHES_ONLY
 from pypstr.results import Results
 from pypstr.steps.testing import Resampling, as_tests
 
@@ -26,10 +27,7 @@ def _ladders(panel: Panel, order: int) -> Iterator[tuple[str, Ladder]]:
 def _origin_warnings(panel: Panel) -> tuple[str, ...]:
     if not (only := [name for name in panel.indep_k if name not in panel.indep]):
         return ()
-    return (
-        f"{quoted(only)} can switch but is not in indep, so the tests mix its plain effect with heterogeneity and "
-        "depend on the origin of q. Add it to indep unless it has no effect in the lower regime.",
-    )
+    return (SWITCHES_ONLY(names=quoted(only)),)
 
 
 def homogeneity_tests(results: Results, order: int) -> Results:

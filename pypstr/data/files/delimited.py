@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any
@@ -20,6 +19,7 @@ from pypstr.data.files.scanning import has_padded_number, row_width
 from pypstr.data.files.tables import RawTable, as_integers
 from pypstr.data.period_text import is_period
 from pypstr.errors import PSTRError
+from pypstr.notes.listening import caught
 
 # A longer file is typed from this many rows, and pandas' own parser then converts the columns of plain numbers.
 _SAMPLE_ROWS = 500
@@ -154,9 +154,8 @@ def _has_leading_space(body: bytes, separator: str) -> bool:
 
 
 def _quiet_read_csv(source: io.BytesIO, **options: Any) -> pd.DataFrame:
-    with warnings.catch_warnings():
+    with caught(pd.errors.DtypeWarning):
         # A column that turns out to mix numbers and text is read again as text.
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         return pd.read_csv(source, **options)
 
 

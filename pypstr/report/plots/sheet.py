@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pypstr.errors import PSTRError
+from pypstr.report.plots.style import TURN
 
 _ONE_PANEL = (6.0, 3.8)
 _EACH_PANEL = (3.8, 2.9)
@@ -29,6 +30,10 @@ class Sheet:
         self, count: int = 1, columns: int | None = None, height: float | None = None
     ) -> Iterator[tuple[Figure, list[Axes]]]:
         """The figure and its axes. A new figure is discarded if the drawing fails."""
+        with TURN:
+            yield from self._panels(count, columns, height)
+
+    def _panels(self, count: int, columns: int | None, height: float | None) -> Iterator[tuple[Figure, list[Axes]]]:
         if self.ax is not None:
             axes = self._given(count)
             yield _shown_once(axes[0].figure.figure), axes  # type: ignore[arg-type]

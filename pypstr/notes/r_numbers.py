@@ -1,0 +1,18 @@
+"""Numbers that are R's, and not valid."""
+
+from pypstr.notes.kind import Kind
+
+R_EVALUATION = Kind(
+    "r-evaluation",
+    "R's evaluation tests are not valid: they ignore that gamma and c were estimated, and the heterogeneity test has "
+    "more terms than the paper's equation 17.",
+    """These are R's numbers; compat="corrected" (--compat corrected) gives the tests of the paper.""",
+    rank=2,
+)
+R_EVALUATION_BOOTSTRAP = Kind(
+    "r-evaluation-bootstrap",
+    "R's bootstrap evaluation tests are not valid: they never refit a draw, so the p-values are far too large and "
+    "almost never reject.",
+    """These are R's numbers; compat="corrected" (--compat corrected) refits every draw.""",
+    rank=2,
+)

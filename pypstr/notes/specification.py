@@ -1,0 +1,55 @@
+"""The variables of a model, and the rounds of its selection."""
+
+from pypstr.notes.kind import Kind
+
+DEPENDENT_CANDIDATE = Kind(
+    "dependent-candidate",
+    "The dependent variable '{name}' is in tvars.",
+    "q must be exogenous: use its lag instead.",
+    rank=1,
+)
+SWITCHES_ONLY = Kind(
+    "switches-only",
+    "{names} can switch but is not in indep, so the tests mix its plain effect with heterogeneity and depend on the "
+    "origin of q.",
+    "Add it to indep (--indep) unless it has no effect in the lower regime.",
+    rank=3,
+)
+ORDER_NOT_USED = Kind(
+    "order-not-used", "Without --iq, the selection chooses each transition's order; --im only extends the tests.", ""
+)
+NOT_EVALUATED = Kind("not-evaluated", "The fit could not be evaluated.", "{why}")
+MOST_TRANSITIONS = Kind(
+    "most-transitions", "Heterogeneity remains, but max_transitions={most} allows no further transition.", "", rank=4
+)
+TRANSITION_NOT_FITTED = Kind(
+    "transition-not-fitted", "Heterogeneity remains, but another transition could not be fitted.", "{why}", rank=3
+)
+UNTESTED_CANDIDATE = Kind(
+    "untested-candidate", "'{name}' could not be tested in round {round}: too few rows, or no new terms.", ""
+)
+WILD_BOOTSTRAP_DECIDED = Kind(
+    "wild-bootstrap-decided",
+    "The cluster bootstrap cannot reach the level with {individuals}, so the wild bootstrap decided. It does not "
+    "allow for correlation within individuals.",
+    "",
+    rank=3,
+)
+RANKED_BY_STANDARD_TEST = Kind(
+    "ranked-by-standard-test",
+    "Too few individuals leave the HAC test undefined, so the standard LM test ranked the candidates.",
+    "",
+    rank=7,
+)
+LEVEL_OUT_OF_REACH = Kind(
+    "level-out-of-reach",
+    "{draws} draws cannot reach the level {level:g} of the last round.",
+    "Use more draws, with iB (--draws).",
+    rank=4,
+)
+NOT_CONSTANT = Kind(
+    "not-constant",
+    "The chosen model's coefficients are not constant over time.",
+    "Consider EstPSTR(..., time_varying=1) (--time-varying 1).",
+    rank=4,
+)
