@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import special
 
 from pypstr.core.linalg.arrays import Floats
-from pypstr.core.shapes.logistic import Logistic
 from pypstr.post.coefficients import coefficients_at
 from pypstr.post.inference import pvalues
 from pypstr.results import Fit, Results
@@ -16,7 +15,7 @@ from pypstr.results import Fit, Results
 def transition_at(fit: Fit, which: int, q: Floats) -> Floats:
     """g (equation 2) of the transition `which`, counting from 0."""
     model = fit.arrays.switching
-    return Logistic(q, fit.arrays.estimate.theta[model.theta_slices[which]], model.clip).value
+    return model.shapes[which].at(q, fit.arrays.estimate.theta[model.theta_slices[which]]).value
 
 
 def moved_by(fit: Fit, which: int) -> tuple[str, ...]:

@@ -36,7 +36,7 @@ class Landscape:
     def of_candidate(cls, results: Results, variable: str, order: int) -> "Landscape":
         """The model with this one transition, held at R's default start."""
         panel, fit, q = results.panel, results.fit, results.panel.column(variable)
-        model = Switching.additive(panel.k, (q,), (order,), results.conventions.clip)
+        model = Switching.additive(panel.k, (q,), (order,), results.conventions.logistic)
         minima = _minima(fit) if fit and [(t.variable, t.m) for t in fit.transitions] == [(variable, order)] else ()
         problem = panel.problem(model)
         return cls(problem, variable, q, default_start(q, order), slice(0, order + 1), minima)

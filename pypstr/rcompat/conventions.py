@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from pypstr.core.estimators.least_squares import LeastSquares
-from pypstr.core.shapes.logistic import NO_CLIP
+from pypstr.core.shapes.logistic import LOGISTIC, LogisticShape
 from pypstr.errors import PSTRError
 from pypstr.notes.r_numbers import R_EVALUATION, R_EVALUATION_BOOTSTRAP
 from pypstr.rcompat.evaluation import Release1, Release2
@@ -20,7 +20,7 @@ class Conventions:
     counts_all_columns: bool = False
     # Standard errors are given even where they mean nothing: clustered on one individual, or of a step's γ and c.
     keeps_invalid_errors: bool = False
-    clip: float = NO_CLIP
+    logistic: LogisticShape = LOGISTIC
     # `LinTest(use)` and its like return a changed copy.
     functions_copy: bool = False
     # What `method=None` means, without and with starting values.
@@ -42,7 +42,7 @@ R2 = Conventions(
     limited_to_r=True,
     counts_all_columns=True,
     keeps_invalid_errors=True,
-    clip=35.0,
+    logistic=LogisticShape(clip=35.0, margin=1e-12),
     default_methods=("L-BFGS-B", "L-BFGS-B"),
     evaluation_warnings=(R_EVALUATION(),),
     bootstrap_warnings=(R_EVALUATION_BOOTSTRAP(),),
@@ -54,7 +54,7 @@ R1 = replace(
     description="the numbers of R's PSTR 1.3.0",
     least_squares=LeastSquares(Release1, hessian_in_gamma=True),
     # 1.3.0 does not clip, and its standard errors of a step rest on the far tail of g. Squares underflow past this.
-    clip=300.0,
+    logistic=LogisticShape(clip=300.0),
     functions_copy=True,
 )
 

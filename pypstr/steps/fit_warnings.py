@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pypstr.arguments import quoted
-from pypstr.core.fit.limits import STEEPNESS
 from pypstr.core.linalg.arrays import Floats
+from pypstr.core.shapes.logistic import STEEPNESS
 from pypstr.results import Fit, Search
 from pypstr.steps.searching import Found
 

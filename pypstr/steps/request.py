@@ -38,7 +38,7 @@ class Form:
         if len(variables) > 1:
             conventions.require_beyond_r("This model has several transitions")
         orders = orders * len(variables) if len(orders) == 1 else orders
-        switching = Switching.additive(panel.k, tuple(map(panel.column, variables)), orders, conventions.clip)
+        switching = Switching.additive(panel.k, tuple(map(panel.column, variables)), orders, conventions.logistic)
         form = cls(switching, variables, (panel.indep_k,) * len(variables))
         if time_varying:
             conventions.require_beyond_r("This model has time-varying coefficients")

@@ -8,9 +8,10 @@ from math import comb
 
 import numpy as np
 
-from pypstr.core.fit.limits import STEEPNESS, Box
+from pypstr.core.fit.limits import Box
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats, Ints, Mask
+from pypstr.core.shapes.logistic import STEEPNESS
 
 _LEVELS = 12
 # Grid points × rows × switching terms. Larger panels get coarser grids, down to a floor: their surfaces are smoother.
@@ -24,9 +25,11 @@ class Grid:
     def __init__(self, problem: Problem, box: Box) -> None:
         self._problem, self._box = problem, box
         (q,), (self._order,) = problem.switching.q, problem.switching.orders
+        (self._shape,) = problem.switching.shapes
         inside = q[(q > box.lower[1]) & (q < box.upper[1])]
         self._values = np.unique(np.concatenate([inside, box.lower[1:2], box.upper[1:2]]))
-        levels = round(_LEVELS * (box.upper[0] - box.lower[0]) / np.log(STEEPNESS[1] / STEEPNESS[0]))
+        span = self._log_steepness(box.upper[0]) - self._log_steepness(box.lower[0])
+        levels = round(_LEVELS * span / np.log(STEEPNESS[1] / STEEPNESS[0]))
         self._deltas = np.linspace(box.lower[0], box.upper[0], max(levels, _LEVELS))
         self._points = int(_BUDGET / (_LEVELS * problem.layout.rows * problem.switching.columns))
 
@@ -59,11 +62,13 @@ class Grid:
         ranks = np.linspace(0, len(values) - 1, min(most - even, 2 * len(values) - 1))
         spaced = np.linspace(values[0], values[-1], even + 2)[1:-1]
         pool = np.sort(np.concatenate([np.interp(ranks, np.arange(len(values)), values), spaced]))
-        steepness = STEEPNESS[1] * np.exp(delta - self._box.upper[0])
-        width = self._box.spread[1] * min(0.4, 1 / steepness)
+        width = self._box.spread[1] * min(0.4, np.exp(-self._log_steepness(delta)))
         # The offset keeps round values of q away from the edges of the bins, where rounding would sort them.
         first = np.unique(np.floor((pool - pool[0]) / width + 0.318), return_index=True)[1]
         return np.unique(np.append(pool[first], pool[-1]))
+
+    def _log_steepness(self, delta: float) -> float:
+        return float(self._shape.log_steepness(delta, self._order, self._box.spread[1]))
 
     def _dips(self, thetas: Floats, cells: Ints) -> tuple[Floats, Floats]:
         ssr = self._problem.scan(thetas)

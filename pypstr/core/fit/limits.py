@@ -7,8 +7,6 @@ import numpy as np
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats, Ints, Mask, select
 
-# Limits of γ·sd(q)^m. Below the first g is a straight line over the data, and above the second a step.
-STEEPNESS = (0.05, 500.0)
 # A few huge values can make sd(q) so large that the upper limit would still be smooth over most of the data. For that
 # limit, sd(q) is therefore capped at this many interquartile ranges. A normal q has 0.74.
 _HEAVY = 3
@@ -24,14 +22,14 @@ class Box:
 
     @classmethod
     def of(cls, switching: Switching, trim: float = 0.0) -> "Box":
-        """c within the range of q, less a share `trim` of the rows in each tail, and γ·sd(q)^m within STEEPNESS."""
+        """c within the range of q, less a share `trim` of the rows in each tail, and γ within its shape's limits."""
         columns: list[tuple[Floats, Floats, Floats]] = []
-        for q, order in zip(switching.q, switching.orders, strict=True):
+        for q, order, shape in zip(switching.q, switching.orders, switching.shapes, strict=True):
             sd = q.std(axis=-1, ddof=1)
             low, high = np.quantile(q, [trim, 1 - trim], axis=-1) if trim else (q.min(axis=-1), q.max(axis=-1))
             middle = np.subtract(*np.quantile(q, [0.75, 0.25], axis=-1))
             spread = np.where(middle > 1e-9 * sd, np.minimum(sd, _HEAVY * middle), sd)
-            flat, steep = np.log(STEEPNESS[0]) - order * np.log(sd), np.log(STEEPNESS[1]) - order * np.log(spread)
+            flat, steep = shape.delta(shape.limits[0], order, sd), shape.delta(shape.limits[1], order, spread)
             columns += [(flat, steep, np.ones_like(sd))] + [(low, high, spread)] * order
         return cls(*(np.stack(np.broadcast_arrays(*side), axis=-1) for side in zip(*columns, strict=True)))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pypstr.core.fit.limits import STEEPNESS, Box
+from pypstr.core.fit.limits import Box
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats, Mask, apply, combine, ratio, squares
@@ -69,9 +69,9 @@ def refine(problem: Problem, start: Floats, box: Box, tolerance: float = FULL, i
 def _units(switching: Switching, theta: Floats, box: Box) -> Floats:
     """The size of a large step in each parameter. For a location it shrinks as the transition gets steeper."""
     unit = np.broadcast_to(box.spread, theta.shape).copy()
-    for part, order in zip(switching.theta_slices, switching.orders, strict=True):
-        log_steepness = theta[:, part.start] + order * np.log(unit[:, part.start + 1])
-        steepness = np.exp(np.minimum(log_steepness, np.log(STEEPNESS[1])))
+    for part, order, shape in zip(switching.theta_slices, switching.orders, switching.shapes, strict=True):
+        log_steepness = shape.log_steepness(theta[:, part.start], order, unit[:, part.start + 1])
+        steepness = np.exp(np.minimum(log_steepness, np.log(shape.limits[1])))
         # Only a heavy-tailed q has a range of over 20 spreads, which a flat transition should cross in a few steps.
         widest = (box.upper - box.lower)[..., part.start + 1] / (20 * unit[:, part.start + 1])
         stretch = np.maximum(1, np.minimum(widest, np.exp(np.minimum(-log_steepness / order, 50))))

@@ -114,7 +114,7 @@ def _moves(problem: Problem, box: Box, theta: Floats, j: int) -> Floats:
     moving = [surface.block_terms(block, j) for block in model.blocks if j in block.transitions]
     held = [surface.block_terms(block) for block in model.blocks if j not in block.transitions]
     basis = orthonormalise(layout.variation(stack(held)), problem.linear)
-    alone = Switching((Block(stack(moving), (0,)),), (model.q[j],), (model.orders[j],), model.clip)
+    alone = Switching((Block(stack(moving), (0,)),), (model.q[j],), (model.orders[j],), (model.shapes[j],))
     conditional = Problem(layout, residualise(problem.y, basis), stack([problem.linear, basis]), alone)
     minima = _single(conditional, box.part(model.theta_slices[j]))
     starts = np.tile(theta, (len(minima), 1))

@@ -13,7 +13,8 @@ import numpy as np
 
 from pypstr.core.linalg.arrays import Floats, Ints, Mask, combine, cross, select, stack
 from pypstr.core.linalg.lazy import lazy
-from pypstr.core.shapes.logistic import NO_CLIP, Logistic
+from pypstr.core.shapes.base import Curve, Shape
+from pypstr.core.shapes.logistic import LOGISTIC
 
 
 def _slices(sizes: list[int]) -> list[slice]:
@@ -30,22 +31,24 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class Switching:
-    """The blocks, and each transition's variable and order m. θ lists (δ, c) transition by transition."""
+    """The blocks, and each transition's variable, order m and shape. θ lists (δ, c) transition by transition."""
 
     blocks: tuple[Block, ...] = ()
     q: tuple[Floats, ...] = ()
     orders: tuple[int, ...] = ()
-    clip: float = NO_CLIP
+    shapes: tuple[Shape, ...] = ()
 
     @classmethod
-    def additive(cls, k: Floats, q: tuple[Floats, ...], orders: tuple[int, ...], clip: float = NO_CLIP) -> "Switching":
-        return cls(tuple(Block(k, (j,)) for j in range(len(q))), q, orders, clip)
+    def additive(
+        cls, k: Floats, q: tuple[Floats, ...], orders: tuple[int, ...], shape: Shape = LOGISTIC
+    ) -> "Switching":
+        return cls(tuple(Block(k, (j,)) for j in range(len(q))), q, orders, (shape,) * len(q))
 
     def varying_in_time(self, x: Floats, trend: Floats, order: int) -> "Switching":
-        """Let every coefficient, those of `x` too, change along one more transition, in t/T."""
+        """Let every coefficient, those of `x` too, change along one more, logistic, transition, in t/T."""
         time = len(self.q)
         added = [Block(x, (time,)), *(Block(block.regressors, (*block.transitions, time)) for block in self.blocks)]
-        return Switching((*self.blocks, *added), (*self.q, trend), (*self.orders, order), self.clip)
+        return Switching((*self.blocks, *added), (*self.q, trend), (*self.orders, order), (*self.shapes, LOGISTIC))
 
     @lazy
     def theta_slices(self) -> list[slice]:
@@ -83,9 +86,10 @@ class Surface:
     theta: Floats
 
     @lazy
-    def transitions(self) -> list[Logistic]:
+    def transitions(self) -> list[Curve]:
         model = self.switching
-        return [Logistic(q, self.theta[..., s], model.clip) for q, s in zip(model.q, model.theta_slices, strict=True)]
+        parts = zip(model.shapes, model.q, model.theta_slices, strict=True)
+        return [shape.at(q, self.theta[..., part]) for shape, q, part in parts]
 
     def weighted(self, values: Floats, block: Block, *without: int) -> Floats:
         """`values` times the block's transition functions, leaving some out."""

@@ -1,81 +1,56 @@
-"""The logistic transition function (equation 2) and its derivatives in θ = (δ, c₁, …, c_m), where δ = log γ."""
+"""The logistic transition function (equation 2): g = 1/(1 + exp(−γ ∏(q − c_j)))."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
-from pypstr.core.linalg.arrays import Floats, apply, cross
-from pypstr.core.linalg.lazy import lazy
+from pypstr.core.linalg.arrays import Floats
+from pypstr.core.shapes.index import IndexCurve
 
 # Beyond this exponent g is 0 or 1 to any precision that matters, and its powers would underflow.
 NO_CLIP = 100.0
-_ON_SLOPE = 1e-3
+# Limits of γ·sd(q)^m. Below the first g is a straight line over the data, and above the second a step.
+STEEPNESS = (0.05, 500.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Logistic:
-    """g = 1/(1 + exp(−a)) with a = γ ∏(q − c_j)."""
-
-    q: Floats
-    theta: Floats
+class Logistic(IndexCurve):
     clip: float = NO_CLIP
+    margin: float = 0.0
 
-    @property
-    def order(self) -> int:
-        return self.theta.shape[-1] - 1
-
-    def _product(self, *without: int) -> Floats:
-        result = np.exp(np.minimum(self.theta[..., :1], 300))
-        for j in range(1, self.order + 1):
-            if j not in without:
-                result = result * (self.q - self.theta[..., j, None])
-        return result
-
-    @lazy
-    def _index(self) -> Floats:
-        return self._product()
-
-    @lazy
-    def value(self) -> Floats:
-        g = np.negative(self._index)
+    def link(self) -> Floats:
+        g = np.negative(self.index)
         g.clip(-self.clip, self.clip, out=g)
         np.exp(g, out=g)
         g += 1
         return np.divide(1, g, out=g)
 
-    @lazy
-    def _index_gradient(self) -> Floats:
-        gradient = np.empty((*self.value.shape[:-1], self.order + 1, self.value.shape[-1]))
-        gradient[..., 0, :] = self._index
-        for j in range(1, self.order + 1):
-            gradient[..., j, :] = -self._product(j)
-        return gradient
-
-    @lazy
-    def _slope(self) -> Floats:
-        # PSTR 2.1.1, the one that clips the exponent tightly, also keeps g off 0 and 1 in its derivatives.
-        g = self.value if self.clip >= NO_CLIP else self.value.clip(1e-12, 1 - 1e-12)
+    def density(self) -> Floats:
+        g = self.value.clip(self.margin, 1 - self.margin) if self.margin else self.value
         return g * (1 - g)
 
-    @lazy
-    def gradient(self) -> Floats:
-        """∂g/∂θ = g(1 − g)·∂a/∂θ, a row per parameter."""
-        return self._index_gradient * self._slope[..., None, :]
+    def bend(self) -> Floats:
+        return 1 - 2 * self.value
 
-    def is_step(self) -> bool:
-        """Whether g is so steep that fewer values of q lie on its slope than it has parameters. For one sample."""
-        return len(np.unique(self.q[self._slope > _ON_SLOPE])) <= self.order
 
-    def curvature(self, weights: Floats) -> Floats:
-        """Σ weights·∂²g/∂θ∂θ', where ∂²g = g(1 − g)[(1 − 2g)·∂a ∂a' + ∂²a]."""
-        result = cross(self.gradient * (weights * (1 - 2 * self.value))[..., None, :], self._index_gradient)
-        # a is proportional to exp(δ), so differentiating in δ changes nothing.
-        in_delta = apply(self.gradient, weights)
-        result[..., 0, :] += in_delta
-        result[..., 1:, 0] += in_delta[..., 1:]
-        for i, j in combinations(range(1, self.order + 1), 2):
-            mixed = (weights * self._slope * self._product(i, j)).sum(axis=-1)
-            result[..., i, j] += mixed
-            result[..., j, i] += mixed
-        return result
+@dataclass(frozen=True)
+class LogisticShape:
+    """The exponent is held within ±`clip`, and the g in the derivatives a `margin` off 0 and 1, as R's releases do."""
+
+    clip: float = NO_CLIP
+    margin: float = 0.0
+    name = "logistic"
+    limits = STEEPNESS
+    monotone = True
+
+    def at(self, q: Floats, theta: Floats) -> Logistic:
+        return Logistic(q, theta, self.clip, self.margin)
+
+    def log_steepness(self, delta: Floats | float, order: int, spread: Floats | float) -> Floats:
+        return delta + order * np.log(spread)
+
+    def delta(self, steepness: float, order: int, spread: Floats | float) -> Floats:
+        return np.log(steepness) - order * np.log(spread)
+
+
+LOGISTIC = LogisticShape()
