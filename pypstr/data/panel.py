@@ -77,6 +77,7 @@ class Panel:
     dropped: Dropped
     notes: tuple[str, ...]
     basis: Floats  # orthonormal, of X̃
+    keys: Keys  # of every row of `frame`
 
     def index(self) -> pd.MultiIndex:
         """(entity, time) of each row kept."""
@@ -131,7 +132,7 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
         notes.append(DEPENDENT_CANDIDATE(name=names.dep))
     periods = pd.Index(keys.times.iloc[rows[first]])
     labels = (names.dep, names.indep, names.indep_k, names.tvars, keys.entities[kept], periods)
-    return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes), basis)
+    return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes), basis, keys)
 
 
 def _require_balance(keys: Keys) -> None:

@@ -15,6 +15,7 @@ from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.results import Fit, Results, Rival, Search, Transition
+from pypstr.steps.estimator_warnings import estimator_warnings
 from pypstr.steps.fit_warnings import fit_warnings
 from pypstr.steps.parameters import parameter_labels, values_and_cov
 from pypstr.steps.request import Form, method_name
@@ -85,7 +86,7 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
     values, cov = values_and_cov(arrays, gentler, conventions.keeps_invalid_errors)
     search = _search(form, found, limits, arrays.estimate, labels) if found and limits else None
     fit = Fit(arrays, form.block_names, _transitions(form, theta), labels, values, cov, clustered, search, gentler)
-    return replace(fit, notes=(*notes, *renamed, *fit_warnings(fit, found)))
+    return replace(fit, notes=(*notes, *renamed, *estimator_warnings(results, fit), *fit_warnings(fit, found)))
 
 
 def _transitions(form: Form, theta: Floats) -> tuple[Transition, ...]:

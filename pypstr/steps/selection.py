@@ -9,7 +9,6 @@ import pandas as pd
 
 from pypstr import arguments
 from pypstr.core.inference.bootstrap import familywise_pvalue, pvalue
-from pypstr.core.inference.evaluation import PaperEvaluator
 from pypstr.core.inference.lm import LMTest, log_pvalue
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
@@ -100,7 +99,7 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
 
 
 def _decide(results: Results, fit: Fit, level: float, resampling: Resampling) -> Decision:
-    panel, evaluator = results.panel, PaperEvaluator(fit.arrays)
+    panel, evaluator = results.panel, results.estimator.tester(fit.arrays)
     tests = {
         name: evaluator.ladder(q, _ORDER).joint(_ORDER).test() for name, q in zip(panel.tvars, panel.q, strict=True)
     }
@@ -149,7 +148,7 @@ def _evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling
     observed = [test.LM1_X for tests in both for test in tests.by_order.values()]
     variables: list[Floats | None] = [None, results.panel.column(variable)]
     with resampling.running("select, evaluation", 2) as run:
-        rows = run.rows(observed, partial(PaperEvaluator(fit.arrays).joint_draws, variables, order))
+        rows = run.rows(observed, partial(results.estimator.tester(fit.arrays).joint_draws, variables, order))
     constancy, heterogeneity = (
         resampling.table(TIME, rows[:order], layout),
         resampling.table(variable, rows[order:], layout),

@@ -7,7 +7,7 @@ from functools import partial
 from pypstr.arguments import quoted, within_size
 from pypstr.core.fit.switching import Switching
 from pypstr.core.inference.bootstrap import LinearDraws
-from pypstr.core.inference.homogeneity import Hypothesis, Ladder
+from pypstr.core.inference.homogeneity import Hypotheses, Hypothesis
 from pypstr.core.inference.taylor import Expansion
 from pypstr.data.panel import Panel
 from pypstr.notes.specification import SWITCHES_ONLY
@@ -15,13 +15,13 @@ from pypstr.results import Results
 from pypstr.steps.testing import Resampling, as_tests
 
 
-def _ladders(panel: Panel, order: int) -> Iterator[tuple[str, Ladder]]:
-    layout = panel.layout
+def _ladders(results: Results, order: int) -> Iterator[tuple[str, Hypotheses]]:
+    panel, layout = results.panel, results.panel.layout
     within_size(layout.rows, len(panel.x) + order * len(panel.k))
-    null = panel.problem(Switching())
+    linear = panel.equation(Switching())
     for name, q in zip(panel.tvars, panel.q, strict=True):
-        expansion = Expansion.heterogeneity(panel.k, q, order, null.linear, layout)
-        yield name, Ladder.of(layout, null.y, null.linear, expansion)
+        expansion = Expansion.heterogeneity(panel.k, q, order, panel.basis, layout)
+        yield name, results.estimator.ladder(linear, expansion)
 
 
 def _origin_warnings(panel: Panel) -> tuple[str, ...]:
@@ -32,7 +32,7 @@ def _origin_warnings(panel: Panel) -> tuple[str, ...]:
 
 def homogeneity_tests(results: Results, order: int) -> Results:
     as_r, joint, sequence = results.conventions.counts_all_columns, [], []
-    for name, ladder in _ladders(results.panel, order):
+    for name, ladder in _ladders(results, order):
         tests = [ladder.joint(m).test(as_r) for m in range(1, order + 1)]
         joint.append(as_tests(name, tests, _origin_warnings(results.panel)))
         sequence.append(as_tests(name, tests[:1] + [ladder.sequential(m).test(as_r) for m in range(2, order + 1)]))
@@ -47,7 +47,7 @@ def bootstrap_homogeneity(results: Results, resampling: Resampling) -> Results:
             observed = hypothesis.test(results.conventions.counts_all_columns).LM1_X
             return run.rows([observed], partial(LinearDraws.of, hypothesis))[0]
 
-        for name, ladder in _ladders(panel, results.order):
+        for name, ladder in _ladders(results, results.order):
             # R's order of draws: the two tests are one at m = 1, and after that the sequential test goes first.
             pairs = [(row(ladder.joint(1)),) * 2]
             pairs += [(row(ladder.sequential(m)), row(ladder.joint(m))) for m in range(2, results.order + 1)]

@@ -11,8 +11,20 @@ from pypstr.core.fit.fitted import Fitted
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.search import local_minimum
 from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.inference.bootstrap import Statistic
 from pypstr.core.inference.evaluation import Evaluator
+from pypstr.core.inference.homogeneity import Hypotheses
+from pypstr.core.inference.taylor import Expansion
 from pypstr.core.linalg.arrays import Floats, Mask
+
+
+class Tester(Evaluator, Protocol):
+    """What `select` needs of a fit. A variable that is None stands for time."""
+
+    def ladder(self, q: Floats | None, order: int) -> Hypotheses: ...
+
+    def joint_draws(self, variables: list[Floats | None], order: int, cluster: bool) -> Statistic:
+        """On the same draws, a column for each variable at each order from 1 to `order`."""
 
 
 class Estimator(Protocol):
@@ -25,6 +37,12 @@ class Estimator(Protocol):
 
     def estimate(self, equation: Equation, theta: Floats, sums: Callable[[Floats], Floats]) -> Estimate:
         """All parameters, given the θ that the search found. `sums` adds up scores that have a value for each row."""
+
+    def ladder(self, linear: Equation, expansion: Expansion) -> Hypotheses:
+        """The homogeneity tests of an equation with no transition."""
+
+    def tester(self, fitted: Fitted) -> Tester:
+        """`evaluator`, but never one of R's."""
 
     def evaluator(self, fitted: Fitted) -> Evaluator:
         """Tests that are valid for a fit by this estimator."""

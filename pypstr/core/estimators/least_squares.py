@@ -8,6 +8,8 @@ from pypstr.core.fit.estimate import Estimate, estimate
 from pypstr.core.fit.fitted import Fitted
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.inference.evaluation import Evaluator, PaperEvaluator
+from pypstr.core.inference.homogeneity import Ladder
+from pypstr.core.inference.taylor import Expansion
 from pypstr.core.linalg.arrays import Floats, Mask
 
 
@@ -25,6 +27,13 @@ class LeastSquares:
     def estimate(self, equation: Equation, theta: Floats, sums: Callable[[Floats], Floats]) -> Estimate:
         layout, y, x, model = equation.layout, equation.y, equation.x, equation.switching
         return estimate(layout, y, x, model, theta, sums=sums, hessian_in_gamma=self.hessian_in_gamma)
+
+    def ladder(self, linear: Equation, expansion: Expansion) -> Ladder:
+        null = linear.problem()
+        return Ladder.of(linear.layout, null.y, null.linear, expansion)
+
+    def tester(self, fitted: Fitted) -> PaperEvaluator:
+        return PaperEvaluator(fitted)
 
     def evaluator(self, fitted: Fitted) -> Evaluator:
         return self.evaluation(fitted)

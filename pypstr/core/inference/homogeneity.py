@@ -1,6 +1,7 @@
 """Tests of a linear null against polynomials of rising order (section 3.1)."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 from pypstr.core.effects.layout import Layout
 from pypstr.core.inference.lm import LMTest, lm_test
@@ -22,6 +23,14 @@ class Hypothesis:
         if count_all_columns:
             return lm_test(self.residuals, self.directions, self.layout, len(self.null), columns=len(self.directions))
         return lm_test(self.residuals, self.directions, self.layout, int(rank(self.null)))
+
+
+class Hypotheses(Protocol):
+    """A null model against polynomials of each order."""
+
+    def joint(self, order: int) -> Hypothesis: ...
+
+    def sequential(self, order: int) -> Hypothesis: ...
 
 
 @dataclass(frozen=True, eq=False)
