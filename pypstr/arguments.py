@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from numbers import Real
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,9 @@ MAX_CELLS = 250_000_000
 
 
 def is_whole(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    return isinstance(value, Integral) or float(value).is_integer()
 
 
 def whole(value: Any, name: str, meaning: str, lowest: int = 1, highest: int | None = None, why: str = "") -> int:
@@ -28,7 +30,9 @@ def whole(value: Any, name: str, meaning: str, lowest: int = 1, highest: int | N
 
 
 def flag(value: Any, name: str) -> bool:
-    if np.ndim(value) or value not in (True, False):
+    """Also 1 and 0, and numpy's spellings of all four."""
+    plain = value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    if not isinstance(plain, Number) or plain not in (True, False):
         raise PSTRError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
 

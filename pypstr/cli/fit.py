@@ -28,7 +28,7 @@ def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, Excel, Stata, SPSS, R or Parquet.")],
     *,
     dep: Annotated[str, _named("NAME", "The dependent variable.")],
-    indep: Annotated[list[str], _named("NAMES", "The regressors, separated by commas; lag(x) and diff(x) work too.")],
+    indep: Annotated[list[str], _named("NAMES", "The regressors, separated by commas; terms such as log(x) work too.")],
     tvars: Annotated[list[str] | None, _named("NAMES", "The candidate transition variables. By default, --iq.")] = None,
     entity: Annotated[str, _named("NAME", "The column of individuals.")],
     time: Annotated[str, _named("NAME", "The column of periods.")],

@@ -8,38 +8,27 @@ from typing import Any
 import pandas as pd
 
 from pypstr.data.files.names import fitting_names, match_name
+from pypstr.data.terms.habits import habit
+from pypstr.data.terms.names import ALIAS, Names, alias, readable, spelt_as
 from pypstr.errors import PSTRError
 from pypstr.model import PSTR
 
-_SHIFT = re.compile(r"\s*(?P<function>lag|diff)\((?P<column>.+?)(?:,\s*(?:k\s*=\s*)?(?P<periods>\d+)\s*)?\)\s*")
+_SHIFT = re.compile(r"\s*(?P<function>lag|diff)\((?P<column>.+?)(?:,\s*(?:k\s*=\s*)?(?P<periods>\d{1,9})\s*)?\)\s*")
+# A name in a term, unless it is a function's, a keyword's, or quoted.
+_NAME = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])(?P<name>[^\W\d]\w*)(?![\w.]|\s*\(|\s*=[^=])""")
 
 
-@dataclass(frozen=True)
-class Variable:
-    """A column, or its lag or difference."""
-
-    column: str
-    function: str = ""
-    periods: int = 1
-
-    @property
-    def term(self) -> str:
-        """As a formula spells it."""
-        name = self.column if self.column.isidentifier() else f"`{self.column}`"
-        if not self.function:
-            return f"`{self.column}`"
-        return f"{self.function}({name})" if self.periods == 1 else f"{self.function}({name}, {self.periods})"
-
-
-def find_variables(texts: Sequence[str] | None, columns: Sequence[str], flag: str) -> list[Variable]:
-    """The variables in comma-separated lists. A comma that belongs to a column's name, or to lag(x,2), stays."""
+def find_variables(texts: Sequence[str] | None, columns: Sequence[str], flag: str) -> list[str]:
+    """The columns and terms in comma-separated lists. A comma in a column's name, or in lag(x,2), stays."""
     found = []
     for text in texts or []:
         pieces = text.split(",")
         while pieces:
-            ends = range(len(pieces), 0, -1)
-            end = next((end for end in ends if _is_known(",".join(pieces[:end]), columns)), 1)
-            name, pieces = ",".join(pieces[:end]), pieces[end:]
+            starts = [",".join(pieces[:end]) for end in range(1, len(pieces) + 1)]
+            known = (start for start in reversed(starts) if _is_known(start, columns))
+            closed = (start for start in starts if start.count("(") <= start.count(")"))
+            name = next(known, None) or next(closed, starts[-1])
+            pieces = pieces[name.count(",") + 1 :]
             if name.strip():
                 found.append(_variable(name, columns, flag))
     if texts and not found:
@@ -52,25 +41,38 @@ def _is_known(name: str, columns: Sequence[str]) -> bool:
     return bool(fitting_names(name, columns) or (shift and fitting_names(shift["column"], columns)))
 
 
-def _variable(name: str, columns: Sequence[str], flag: str) -> Variable:
-    shift = None if fitting_names(name, columns) else _SHIFT.fullmatch(name)
+def _variable(text: str, columns: Sequence[str], flag: str) -> str:
+    """With each column spelt as the file spells it."""
     try:
-        if shift:
-            return Variable(match_name(shift["column"], columns), shift["function"], int(shift["periods"] or 1))
-        return Variable(match_name(name, columns))
+        if fitting_names(text, columns) or not (re.search(r"[-+*/:(<>=`]", text) or habit(text)):
+            return match_name(text, columns)
+        if (shift := _SHIFT.fullmatch(text)) and (_is_known(text, columns) or shift["column"].isidentifier()):
+            periods = f", {shift['periods']}" if int(shift["periods"] or 1) != 1 else ""
+            return f"{shift['function']}({_in_term(match_name(shift['column'], columns))}{periods})"
     except PSTRError as error:
         raise PSTRError(f"{flag}: {error}") from None
+
+    def respelt(match: re.Match[str]) -> str:
+        fitting = fitting_names(match["name"], columns) if match["name"] else []
+        return alias(fitting[0]) if len(fitting) == 1 else match[0]
+
+    code = _NAME.sub(respelt, Names(columns).aliased(text.strip()))
+    return ALIAS.sub(lambda match: _in_term(readable(match[0])), code)
+
+
+def _in_term(name: str) -> str:
+    return name if name.isidentifier() else f"`{name}`"
 
 
 @dataclass(frozen=True)
 class Specification:
     """The variables of a model. `transitions` are those of --iq, which are candidates too."""
 
-    dep: Variable
-    indep: list[Variable]
-    indep_k: list[Variable]
-    tvars: list[Variable]
-    transitions: list[Variable]
+    dep: str
+    indep: list[str]
+    indep_k: list[str]
+    tvars: list[str]
+    transitions: list[str]
 
     @classmethod
     def of(cls, columns: Sequence[str], **flags: Sequence[str] | None) -> "Specification":
@@ -80,16 +82,11 @@ class Specification:
         candidates = found["tvars"] or list(dict.fromkeys(found["iq"]))
         if not candidates:
             raise PSTRError("Give the candidate transition variables with --tvars, or the one to use with --iq.")
+        found["iq"] = [spelt_as(variable, candidates) for variable in found["iq"]]
         for variable in found["iq"]:
             if variable not in candidates:
-                raise PSTRError(f"--iq names {variable.term}, which is not among --tvars. Add it there.")
+                raise PSTRError(f"--iq names {variable}, which is not among --tvars. Add it there.")
         return cls(found["dep"][0], found["indep"], found["indep_k"], candidates, found["iq"])
 
     def model(self, frame: pd.DataFrame, **options: Any) -> PSTR:
-        groups = ([self.dep], self.indep, self.indep_k, self.tvars)
-        if not any(variable.function for group in groups for variable in group):
-            dep, indep, indep_k, tvars = ([variable.column for variable in group] for group in groups)
-            return PSTR(frame, dep[0], indep, indep_k or None, tvars, **options)
-        sides = [" + ".join(variable.term for variable in side) for side in (self.indep, self.indep_k) if side]
-        tvars = [variable.term if variable.function else variable.column for variable in self.tvars]
-        return PSTR.from_formula(f"{self.dep.term} ~ {' | '.join(sides)}", frame, tvars=tvars, **options)
+        return PSTR(frame, self.dep, self.indep, self.indep_k or None, self.tvars, **options)

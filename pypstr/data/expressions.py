@@ -1,4 +1,4 @@
-"""Python expressions in a panel's columns, such as `log(lag(x))`, evaluated by formulaic.
+"""Python expressions in a panel's columns, such as `log(lag(x))`.
 
 formulaic knows nothing of individuals, and in it a missing value can turn into False. So the columns, lags and
 differences that an expression uses, its inputs, are computed first, and it sees only the rows that have them all.
@@ -6,6 +6,7 @@ differences that an expression uses, its inputs, are computed first, and it sees
 
 import ast
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -15,123 +16,141 @@ from pypstr.arguments import is_whole, nearest
 from pypstr.core.linalg.arrays import Mask
 from pypstr.data.columns import find, numeric
 from pypstr.data.keys import Keys
+from pypstr.data.terms import habits, limits
+from pypstr.data.terms.design import Design, functions, labels_in
+from pypstr.data.terms.grammar import Side
+from pypstr.data.terms.habits import habit, shown, unreadable
+from pypstr.data.terms.names import ALIAS, alias, readable, without_strings
 from pypstr.errors import PSTRError
-from pypstr.notes.listening import caught
 
-_ALIAS = re.compile(r"v_([0-9a-f]*)_")
+Designs = dict[tuple[Any, ...], Design]
 
-
-def alias(label: str) -> str:
-    """A Python name for an input, whatever characters its label has."""
-    return f"v_{label.encode().hex()}_"
-
-
-def readable(text: str) -> str:
-    return _ALIAS.sub(lambda match: bytes.fromhex(match[1]).decode(), text)
+# pandas and numpy would run these from one individual's last row into the next one's first.
+_ALONG_ROWS = {"shift", "diff", "pct_change", "rolling", "ewm", "expanding", "roll", "gradient"}
+_ALONG_ROWS |= {"cumsum", "cumprod", "cummax", "cummin"}
 
 
 class Evaluation(ast.NodeTransformer):
-    """Expressions on one frame. `specs` keeps what formulaic learns (a mean, some categories) for other frames."""
+    """Aliased expressions on one frame.
 
-    def __init__(self, frame: pd.DataFrame, keys: Keys, specs: dict[str, Any]) -> None:
-        self._frame, self._keys, self._specs = frame, keys, specs
-        self._numbers_only = True
+    `designs` keeps what they learn (a mean, some categories) for other frames, and `columns` are the first frame's.
+    """
+
+    def __init__(self, frame: pd.DataFrame, keys: Keys, designs: Designs, columns: Iterable[str]) -> None:
+        self._frame, self._keys, self._designs, self._columns = frame, keys, designs, set(columns)
+        self._numbers_only, self._code = True, ""
+        self._known: set[str] = set()
         self.inputs: dict[str, pd.Series] = {}
 
-    def rewrite(self, expression: str) -> str:
-        """The expression with an alias for each input. A column's name is an expression too."""
-        if expression in self._frame.columns:
-            expression = alias(expression)
+    def rewrite(self, code: str) -> str:
+        """The expression in its one spelling, with an alias for each input. A column of that name comes first."""
+        self._code = code
         try:
-            tree = ast.parse(re.sub(r"`([^`]*)`", lambda match: alias(match[1]), expression).strip(), mode="eval")
-        except SyntaxError:
-            raise self._unknown(expression, expression) from None
-        self._numbers_only = not re.search(r"\bC\(|['\"]", expression)
-        return ast.unparse(self.visit(tree))
+            tree = self._parsed(alias(readable(code)) if self._is_column(code) else code)
+            self._numbers_only = not re.search(r"\bC\(|['\"]", code)
+            return ast.unparse(self.visit(tree))
+        except (RecursionError, MemoryError):
+            raise limits.too_deep(code) from None
 
-    def uses(self, code: str) -> list[str]:
-        """The labels of the inputs of rewritten code."""
-        return [readable(match[0]) for match in _ALIAS.finditer(code)]
+    def _is_column(self, code: str) -> bool:
+        return bool(ALIAS.search(code)) and readable(code) in self._columns
+
+    def _parsed(self, code: str) -> ast.AST:
+        try:
+            if "#" in without_strings(code):
+                raise SyntaxError("Python would take the rest for a comment")
+            tree = ast.parse(code.strip(), mode="eval")
+        except (SyntaxError, ValueError):
+            advice = f"It is neither a column nor an expression. {nearest(shown(code), self._frame.columns)}"
+            raise unreadable(code, advice) from None
+        limits.check_tree(tree, code)
+        if ALIAS.fullmatch(code):
+            return tree
+        if isinstance(tree.body, ast.Tuple):
+            raise unreadable(code, 'Give several variables as a list, such as ["x1", "x2"].')
+        nodes = list(ast.walk(tree))
+        self._known = {*functions(), *(node.arg for node in nodes if isinstance(node, ast.arg))}
+        self._known |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+        spelt = ast.unparse(tree)
+        return ast.Name(alias(readable(spelt))) if self._is_column(spelt) else tree
 
     def complete(self, code: str) -> Mask:
-        """The rows on which all those inputs are known."""
-        known = [self.inputs[label].notna().to_numpy() for label in self.uses(code)]
+        """The rows on which all the inputs of rewritten code are known."""
+        known = [self.inputs[label].notna().to_numpy() for label in set(labels_in(code))]
         return np.logical_and.reduce([np.ones(len(self._frame), bool), *known])
 
-    def matrix(self, formula: str, rows: Mask) -> pd.DataFrame:
-        """The columns of a formula in rewritten code, with no intercept. Outside `rows` they are NaN."""
-        from formulaic import model_matrix
-        from formulaic.errors import DataMismatchWarning, FormulaicError
-
-        inputs = {alias(label): self.inputs[label][rows] for label in self.uses(formula)}
-        if not inputs:
-            raise self._unknown(formula.strip("{}"), formula.strip("{}"))
+    def matrix(self, terms: Side, rows: Mask | None = None) -> pd.DataFrame:
+        """The columns of rewritten terms. They are NaN outside `rows`, by default those that have the inputs."""
+        for factor in (factor for term in terms for factor in term):
+            if not ALIAS.search(factor):
+                raise PSTRError(f"{shown(factor)} uses no column of the data. Arithmetic goes inside I(), as I(2 * x).")
+        code = " ".join(factor for term in terms for factor in term)
+        design = self._designs.setdefault((rows is None, *terms), Design(terms))
+        rows = self.complete(code) if rows is None else rows
+        inputs = {alias(label): self.inputs[label][rows] for label in labels_in(code)}
         if not rows.any():
-            raise PSTRError(f"No row has all of {', '.join(map(readable, inputs))}. Use shorter lags, or fewer terms.")
-        try:
-            with np.errstate(all="ignore"), caught(DataMismatchWarning) as mismatches:
-                spec = self._specs.get(formula, formula)
-                matrix = model_matrix(spec, pd.DataFrame(inputs), context={}, na_action="ignore")
-            if mismatches:
-                raise ValueError(mismatches[0])
-        except (FormulaicError, ValueError, TypeError) as error:
-            shown = readable(formula).replace("{", "").replace("}", "")
-            if isinstance(error.__cause__, NameError):
-                raise self._unknown(error.__cause__.name or shown, shown) from None
-            raise PSTRError(f"Cannot compute {shown}: {readable(str(error).splitlines()[0])}") from None
-        self._specs.setdefault(formula, matrix.model_spec)
-        columns = pd.DataFrame(matrix).drop(columns="Intercept", errors="ignore").rename(columns=readable)
-        return columns.astype(float).reindex(range(len(rows)))
+            raise PSTRError(f"No row has all of {shown(', '.join(inputs))}. Use shorter lags, or fewer terms.")
+        return design.columns(pd.DataFrame(inputs)).reindex(range(len(rows)))
 
     def column(self, code: str) -> pd.Series:
         """The values of rewritten code that gives one column."""
-        if _ALIAS.fullmatch(code):
+        if ALIAS.fullmatch(code):
             return self.inputs[readable(code)]
-        matrix = self.matrix(f"{{{code}}}", self.complete(code))
+        matrix = self.matrix([(code,)])
         if matrix.shape[1] != 1:
-            raise PSTRError(f"{readable(code)} must give one column of numbers, not {matrix.shape[1]}.")
+            raise PSTRError(f"{shown(code)} must give one column of numbers, not {matrix.shape[1]}.")
         return matrix.iloc[:, 0]
-
-    def _unknown(self, name: str, term: str) -> PSTRError:
-        return PSTRError(
-            f"{term} uses '{name}', which is not a column of the data. {nearest(name, self._frame.columns)}"
-        )
 
     def _input(self, label: str, values: Any) -> ast.Name:
         self.inputs[label] = pd.Series(values)
         return ast.Name(alias(label))
 
-    def visit_Name(self, node: ast.Name | ast.Attribute) -> ast.AST:
-        """A column, perhaps with dots in its name as is usual in R."""
-        written = ast.unparse(node)
-        if not _ALIAS.fullmatch(written) and written not in self._frame.columns:
-            return self.generic_visit(node)
-        name = find(self._frame, readable(written), "The formula")
+    def _unknown(self, name: str) -> PSTRError:
+        uses = f"{shown(self._code)} uses '{name}', which" if name != readable(self._code) else f"'{name}'"
+        return PSTRError(
+            f"{uses} is not a column of the data. {habit(self._code) or nearest(name, self._frame.columns)}"
+        )
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        if not ALIAS.fullmatch(node.id) and node.id in self._known:
+            return node
+        if not ALIAS.fullmatch(node.id) or readable(node.id) not in self._frame.columns:
+            raise self._unknown(readable(node.id))
+        name = find(self._frame, readable(node.id), "The formula")
         column = self._frame[name]
         if name in self.inputs and not self._numbers_only:
-            return ast.Name(alias(name))
+            return node
         as_numbers = self._numbers_only or column.dtype.kind in "bf"
         return self._input(name, numeric(column, name) if as_numbers else np.asarray(column))
 
-    visit_Attribute = visit_Name
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        written = ast.unparse(node)
+        if node.attr in _ALONG_ROWS and "groupby" not in written and len(self._keys.entities) > 1:
+            raise PSTRError(
+                f"{shown(self._code)} would run from one individual's rows into the next one's. {habits.LAGS}"
+            )
+        if re.fullmatch(r"[\w.]+", written) and written.split(".")[0] not in self._known and not ALIAS.match(written):
+            raise self._unknown(written)
+        if node.attr.startswith("__"):
+            raise self._unknown(shown(written))
+        return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        if not isinstance(node.func, ast.Name):
+        if not isinstance(node.func, ast.Name) or node.func.id not in ("lag", "diff"):
+            if isinstance(node.func, ast.Name) and node.func.id not in self._known:
+                advice = "There are lag, diff, log, exp, sqrt, abs, center, scale, poly, I, C and numpy's np.name."
+                raise unreadable(self._code, f"'{readable(node.func.id)}' is no function. {advice}")
             return self.generic_visit(node)
-        function = node.func
-        if function.id not in ("lag", "diff"):
-            node.func = ast.Constant(None)  # a column may have the name of a function
-            self.generic_visit(node)
-            node.func = function
-            return node
-        periods, numbers_only = _periods(node), self._numbers_only
+        function, periods, numbers_only = node.func.id, _periods(node), self._numbers_only
         self._numbers_only = not re.search(r"['\"]", ast.unparse(node))
         inner = ast.unparse(self.visit(node.args[0]))
         values, self._numbers_only = numeric(self.column(inner), readable(inner)), numbers_only
-        label = f"{function.id}({readable(inner)}{f', {periods}' if periods != 1 else ''})"
+        label = f"{function}({readable(inner)}{f', {periods}' if periods != 1 else ''})"
+        if label in self._columns:
+            return self.visit_Name(ast.Name(alias(label)))
         earlier = self._keys.earlier(periods)
         lagged = np.where(earlier >= 0, values[earlier], np.nan)
-        return self._input(label, lagged if function.id == "lag" else values - lagged)
+        return self._input(label, lagged if function == "lag" else values - lagged)
 
 
 def _periods(call: ast.Call) -> int:
@@ -140,8 +159,12 @@ def _periods(call: ast.Call) -> int:
     k: Any
     try:
         (k,) = map(ast.literal_eval, given) if given else (1,)
-    except ValueError:
+    except (ValueError, TypeError):
         k = None
-    if not call.args or not is_whole(k) or any(keyword.arg != "k" for keyword in call.keywords):
-        raise PSTRError(f"Cannot read {readable(ast.unparse(call))}. Write lag(x), or lag(x, k) with k a whole number.")
+    plain = call.args and not isinstance(call.args[0], ast.Starred) and all(one.arg == "k" for one in call.keywords)
+    if not plain or not is_whole(k) or abs(k) > limits.LONGEST_LAG:
+        raise PSTRError(
+            f"Cannot read {shown(ast.unparse(call))}. Write lag(x), or lag(x, k) with k a whole number up to the limit "
+            f"of {limits.LONGEST_LAG:,}."
+        )
     return int(k)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pypstr.core.linalg.arrays import Floats
 from pypstr.data.columns import describe_row, find, numeric
-from pypstr.data.formula import Terms, with_expression
+from pypstr.data.formula import with_expression
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
 from pypstr.notes.kind import warn
@@ -21,12 +21,12 @@ class Variable:
     values: Floats
 
 
-def extra_variable(panel: Panel, vq: Any, terms: Terms | None) -> Variable:
+def extra_variable(panel: Panel, vq: Any) -> Variable:
     vq = vq[0] if isinstance(vq, list | tuple) and len(vq) == 1 else vq
     if isinstance(vq, str) or not hasattr(vq, "__len__"):
         frame = panel.frame
-        if terms and isinstance(vq, str):
-            frame, vq = with_expression(frame, panel.keying, vq)
+        if isinstance(vq, str):
+            frame, vq = with_expression(frame, panel.keys, vq)
         name = find(frame, vq, "vq")
         values = numeric(frame[name], name)[panel.rows]
     else:

@@ -1,7 +1,7 @@
-"""Formulas such as `y ~ lag(x) + z | lag(x)`, turned into plain columns."""
+"""A formula such as `y ~ lag(x) + z | lag(x)`, or lists of terms, turned into plain columns."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,18 @@ import pandas as pd
 
 from pypstr.arguments import as_list
 from pypstr.core.linalg.arrays import Mask
-from pypstr.data.expressions import Evaluation, readable
+from pypstr.data.columns import find
+from pypstr.data.expressions import Designs, Evaluation
 from pypstr.data.keys import Keying, Keys
+from pypstr.data.panel import Variables
+from pypstr.data.terms import grammar, habits, limits
+from pypstr.data.terms.design import labels_in
+from pypstr.data.terms.grammar import Side
+from pypstr.data.terms.names import ALIAS, Names, alias, readable, spelt_as
 from pypstr.errors import PSTRError
 
-# A side of a formula is a list of terms, and a term the expressions that are multiplied. The constant has none.
-Side = list[tuple[str, ...]]
 INTERCEPT = "intercept"
+ARGUMENTS = ("dep", "indep", "indep_k", "tvars")
 
 
 @dataclass(frozen=True)
@@ -33,84 +38,149 @@ class Columns:
 
 @dataclass(frozen=True)
 class Terms:
-    """A parsed formula. `specs` fills with what its terms learn from the first frame, for use on later ones."""
+    """Aliased terms, read against the columns `known`. `designs` fills with what they learn from the first frame."""
 
     sides: tuple[Side | None, ...]
     tvars: tuple[str, ...]
-    specs: dict[str, Any] = field(default_factory=dict)
+    known: tuple[str, ...]
+    is_formula: bool = False
+    notes: tuple[str, ...] = ()
+    designs: Designs = field(default_factory=dict)
     tangled: tuple[str, ...] = ()
 
     @classmethod
-    def parse(cls, formula: Any, tvars: Any) -> "Terms":
+    def parse(cls, frame: pd.DataFrame, formula: Any, tvars: Any) -> "Terms":
         if tvars is None or not all(isinstance(term, str) for term in as_list(tvars)):
             raise PSTRError(f'tvars is required, as names or expressions such as "lag(debt)", not {tvars!r}.')
-        dep, indep, *switching = _sides(formula)
+        if not isinstance(formula, str):
+            raise PSTRError('Cannot read the formula: it comes first, and is text such as "y ~ x".')
+        names = Names(frame.columns)
+        (dep, indep, *switching), notes = grammar.sides(_aliased(names, formula))
         # Among the linear terms the fixed effects stand in for a constant; among those that switch they do not.
-        return cls((dep, [term for term in indep if term], switching[0] if switching else None), tuple(as_list(tvars)))
+        sides = (dep, [term for term in indep if term], switching[0] if switching else None)
+        candidates = tuple(_aliased(names, term) for term in as_list(tvars))
+        return cls(sides, candidates, tuple(frame.columns), True, tuple(notes))
+
+    @classmethod
+    def listed(cls, frame: pd.DataFrame, *arguments: Any) -> "Terms | None":
+        """From the constructor's `dep`, `indep`, `indep_k` and `tvars`, or None if they name columns only."""
+        lists = [[] if one is None else as_list(one) for one in arguments]
+        if all(one in frame.columns for items in lists for one in items if isinstance(one, str)):
+            return None
+        names = Names(frame.columns)
+        codes: list[list[str]] = []
+        for argument, given, items in zip(ARGUMENTS, arguments, lists, strict=True):
+            if not items and (argument != "indep_k" or given is not None):
+                raise PSTRError(f"{argument} is required: give at least one column.")
+            codes.append([_listed(frame, names, one, argument) for one in items])
+            for at, code in enumerate(codes[-1]):
+                if spelt_as(code, codes[-1][:at]) in codes[-1][:at]:
+                    raise PSTRError(f"{argument} lists '{readable(code)}' twice. List each column once.")
+        sides = ([_factors(code) for code in side] or None for side in codes[:3])
+        return cls(tuple(sides), tuple(codes[3]), tuple(frame.columns))
+
+    def applied(self, frame: pd.DataFrame, keying: Keying) -> tuple["Terms", pd.DataFrame, Variables]:
+        """The terms with what they learnt, the frame with their columns, and the model's variables."""
+        keys = keying.keys(frame)
+        if self.is_formula:
+            self._check_bar(frame, keys, keying.length is None)
+        made = self.columns(frame, keys)
+        names = replace(Variables.of(made.frame, *made.names), inputs=made.gaps, keys=keys, notes=self.notes)
+        return replace(self, tangled=made.tangled), made.frame, names
+
+    def _check_bar(self, frame: pd.DataFrame, keys: Keys, named_keys: bool) -> None:
+        """Refuse a formula whose bar is followed by fixed effects."""
+        linear, switching = self.sides[1] or [], self.sides[2] or []
+        alone = not set(linear) & set(switching)
+        for term in (term for term in switching if term and term not in linear):
+            name = readable(term[0].removeprefix("C(").removesuffix(")") if term[0].startswith("C(") else term[0])
+            if len(term) > 1 or list(frame.columns).count(name) != 1:
+                continue
+            is_key = name == keys.entities.name or (alone and name == keys.times.name)
+            is_label = frame[name].dtype.kind not in "biuf" and ALIAS.fullmatch(term[0])
+            if (is_key and named_keys) or (alone and (is_label or (not named_keys and _is_key(frame[name], keys)))):
+                raise PSTRError(f"'{name}' is after the formula's bar. {habits.BAR}")
 
     def columns(self, frame: pd.DataFrame, keys: Keys, with_dep: bool = True) -> Columns:
         """Terms are computed on the rows that have every input, so that only categories in use get dummies."""
-        evaluation = Evaluation(frame, keys, self.specs)
-        sides = [_rewritten(evaluation, side) for side in (self.sides[0] if with_dep else None, *self.sides[1:])]
-        candidates = [evaluation.rewrite(expression) for expression in self.tvars]
-        terms = {*(term for side in sides[1:] for term in side or ()), *(f"{{{code}}}" for code in candidates)}
-        everything = " ".join([*(sides[0] or ()), *terms])
+        evaluation = Evaluation(frame, keys, self.designs, self.known)
+        given = (self.sides[0] if with_dep else None, *self.sides[1:])
+        sides = [side and [tuple(map(evaluation.rewrite, term)) for term in side] for side in given]
+        candidates = [evaluation.rewrite(code) for code in self.tvars]
+        terms = {*(":".join(term) for side in sides[1:] for term in side or ()), *candidates}
+        everything = " ".join([*(code for term in sides[0] or () for code in term), *terms])
         rows, names = evaluation.complete(everything), []
         added: dict[str, pd.Series] = {}
         for side in sides:
-            made = dict(evaluation.matrix(" + ".join(filter(None, side)), rows).items()) if side and any(side) else {}
-            if side and "" in side:
-                made = {INTERCEPT: pd.Series(np.ones(len(frame)))} | made
+            made = dict(evaluation.matrix([*filter(None, side)], rows).items()) if side and any(side) else {}
+            if side and () in side:
+                made = {_unused(INTERCEPT, {*evaluation.inputs}): pd.Series(np.ones(len(frame)))} | made
             added |= made
             names.append(None if side is None else list(made))
         added |= {readable(code): evaluation.column(code) for code in candidates}
-        used = {label: evaluation.inputs[label] for label in sorted(set(evaluation.uses(everything)))}
-        frame = _with(frame, {name: used.get(name, values) for name, values in added.items()}, set(used))
-        counts = Counter(label for term in terms for label in set(evaluation.uses(term)))
+        used = {label: evaluation.inputs[label] for label in sorted(set(labels_in(everything)))}
+        real = {*evaluation.inputs} & {*self.known}
+        frame = _with(frame, {name: used.get(name, values) for name, values in added.items() if name not in real})
+        counts = Counter(label for term in terms for label in set(labels_in(term)))
         gaps = {label: values.isna().to_numpy() for label, values in used.items()}
         tangled = tuple(sorted(label for label, count in counts.items() if count > 1))
         return Columns(frame, [*names, [readable(code) for code in candidates]], gaps, tangled)
 
 
-def _rewritten(evaluation: Evaluation, side: Side | None) -> list[str] | None:
-    """Each term as formulaic should see it. The constant is the empty string."""
-    if side is None:
-        return None
-    return [":".join(f"{{{evaluation.rewrite(factor)}}}" for factor in term) for term in side]
+def with_expression(frame: pd.DataFrame, keys: Keying | Keys, expression: str) -> tuple[pd.DataFrame, str]:
+    """The frame with one more column, and that column's name. A column that has the name already is taken as it is."""
+    if expression in frame.columns:
+        return frame, expression
+    evaluation = Evaluation(frame, keys.keys(frame) if isinstance(keys, Keying) else keys, {}, tuple(frame.columns))
+    code = evaluation.rewrite(_aliased(Names(frame.columns), expression))
+    name = readable(code)
+    return frame if name in frame.columns else _with(frame, {name: evaluation.column(code)}), name
 
 
-def with_expression(frame: pd.DataFrame, keying: Keying, expression: str) -> tuple[pd.DataFrame, str]:
-    """The frame with one more column, and that column's name."""
-    evaluation = Evaluation(frame, keying.keys(frame), {})
-    code = evaluation.rewrite(expression)
-    return _with(frame, {readable(code): evaluation.column(code)}, set(evaluation.inputs)), readable(code)
+def _aliased(names: Names, text: str) -> str:
+    limits.check_length(text)
+    return names.aliased(text)
 
 
-def _with(frame: pd.DataFrame, columns: dict[str, pd.Series], inputs: set[str]) -> pd.DataFrame:
-    frame = frame.copy(deep=False)
-    for name, values in columns.items():
-        if name not in frame.columns or name not in inputs:
-            frame[name] = values.to_numpy()
-    return frame
+def _listed(frame: pd.DataFrame, names: Names, item: Any, argument: str) -> str:
+    """One entry of a list: a column by name or position, or a term."""
+    code = _aliased(names, item) if isinstance(item, str) else ""
+    if not ALIAS.search(code) and "(" not in code and not habits.habit(code):
+        return alias(find(frame, item, argument))
+    if "~" in grammar.outside_brackets(code).strip()[1:]:
+        raise PSTRError(f"{argument} has the formula {item!r}. Use PSTR.from_formula(formula, data, ...).")
+    if argument.startswith("indep") and "+" in grammar.outside_brackets(code):
+        raise PSTRError(f"{argument} has {item!r}. Give several regressors as a list, or write I({item}) for the sum.")
+    return code
 
 
-def _sides(formula: Any) -> list[Side]:
-    from formulaic import Formula
-    from formulaic.errors import FormulaicError
-    from formulaic.parser import DefaultFormulaParser
-
-    example = 'Write it as "y ~ x1 + x2", or "y ~ x1 + x2 | x1" if only x1 switches.'
-    parser = DefaultFormulaParser(include_intercept=False)
-    try:
-        parsed: Any = Formula(formula, _ordering="none", _parser=parser) if isinstance(formula, str) else None
-    except (FormulaicError, SyntaxError) as error:
-        raise PSTRError(f"Cannot read the formula {formula!r}: {str(error).splitlines()[0]} {example}") from None
-    right = getattr(parsed, "rhs", ())
-    sides: list[Any] = [getattr(parsed, "lhs", None), *(right if isinstance(right, tuple) else [right])]
-    if len(sides) not in (2, 3) or isinstance(sides[0], tuple):
-        raise PSTRError(f"Cannot read the formula {formula!r}. {example}")
-    return [[() if str(term) == "1" else tuple(map(_expression, term.factors)) for term in side] for side in sides]
+def _factors(code: str) -> tuple[str, ...]:
+    """x1:x2 is a product, as in a formula."""
+    outside = grammar.outside_brackets(code)
+    if ":" not in outside or "::" in outside:
+        return (code,)
+    terms = [] if set(outside) & set("|~") else grammar.sides(f"y ~ {code}")[0][1]
+    if len(terms) != 1:
+        raise habits.unreadable(code, "Give one term at a time.")
+    return terms[0]
 
 
-def _expression(factor: Any) -> str:
-    return f"`{factor.expr}`" if factor.eval_method.value == "lookup" else str(factor.expr)
+def _is_key(column: pd.Series, keys: Keys) -> bool:
+    """Whether whole numbers stand one for one for the individuals or the periods."""
+    codes = pd.factorize(column)[0]
+    return column.dtype.kind in "iu" and any(
+        np.array_equal(codes, pd.factorize(key)[0]) for key in (keys.entity, keys.period)
+    )
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    return _unused(f"{name}_", taken) if name in taken else name
+
+
+def _with(frame: pd.DataFrame, columns: dict[str, pd.Series]) -> pd.DataFrame:
+    if not columns:
+        return frame
+    new = pd.DataFrame({name: values.to_numpy() for name, values in columns.items()}, index=frame.index)
+    joined = pd.concat([frame.drop(columns=list(columns), errors="ignore"), new], axis=1)
+    joined.attrs = frame.attrs
+    return joined

@@ -29,6 +29,9 @@ class Variables:
     tvars: tuple[str, ...]
     # Under a formula, the missing rows of what the terms are made from: these are the causes to report.
     inputs: dict[str, Mask] = field(default_factory=dict)
+    # What computing the terms has found already.
+    keys: Keys | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, frame: pd.DataFrame, dep: Any, indep: Any, indep_k: Any, tvars: Any) -> "Variables":
@@ -102,7 +105,7 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     """With `balanced`, as in R, a missing value drops its whole individual; otherwise just its row."""
     within_size(len(frame), len(names.indep) + len(names.indep_k))
     values = {name: numeric(frame[name], name) for name in names.used}
-    keys = keying.keys(frame)
+    keys = names.keys or keying.keys(frame)
     if balanced:
         _require_balance(keys)
     explained = np.logical_or.reduce([np.zeros(len(frame), bool), *names.inputs.values()])
@@ -123,7 +126,7 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     for name, variable in zip(names.tvars, q, strict=True):
         identification.check_transition_variable(variable, name)
 
-    notes = _drop_warnings(dropped, len(frame), balanced)
+    notes = [*names.notes, *_drop_warnings(dropped, len(frame), balanced)]
     if keying.length:
         notes += layout_warnings(frame, keying.length, {names.dep, *names.indep, *names.indep_k})
     else:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from pypstr.arguments import as_list
 from pypstr.errors import PSTRError
 from pypstr.model.base import HasResults, results_of
+from pypstr.notes.kind import warn
+from pypstr.notes.specification import SAME_MODEL
 from pypstr.report.files import write_atomically
 
 if TYPE_CHECKING:
@@ -107,6 +109,8 @@ def table(
         named = [(f"({number})" if len(listed) > 1 else "", model) for number, model in enumerate(listed, 1)]
     if not named:
         raise PSTRError("table needs at least one fitted model.")
+    if len({id(model) for _, model in named}) < len(named):
+        warn(SAME_MODEL())
     style = journal.Style(
         printout.checked_digits(digits), differences, warnings, [*map(str, as_list(() if omit is None else omit))]
     )

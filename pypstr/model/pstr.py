@@ -31,7 +31,8 @@ from pypstr.steps.testing import Resampling, resampling
 class PSTR(RFields, PostEstimation, Plotting, Display):
     """A panel smooth transition regression: y = μ_i + λ_t + β₀'x + β₁'k·g(q; γ, c) + u.
 
-    Columns go by name, or by position counting from 1. `indep` is x, `indep_k` is k (by default x), `tvars` are the
+    Variables are columns, by name or by position counting from 1, or terms such as "log(x)" and "lag(x, 2)".
+    `indep` is x, `indep_k` is k (by default x), `tvars` are the
     candidates for q, and `im` is the highest order that the tests use. Rows are identified by `entity` and `time`, by
     an (entity, time) MultiIndex, or as in R by their order and `iT`. `compat` is "corrected", "R2" or "R1"; the default
     is "R2" with `iT` and "corrected" without.
@@ -62,11 +63,17 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         gmm_lags: Any = None,
     ) -> None:
         frame = as_frame(data)
-        names, keying = Variables.of(frame, dep, indep, indep_k, tvars), Keying.of(frame, iT, entity, time)
-        given = {"dep": names.dep, "indep": names.indep, "indep_k": None if indep_k is None else names.indep_k}
-        given |= {"tvars": names.tvars}  # type: ignore[dict-item]
+        lists = [one if one is None else arguments.as_list(one) for one in (dep, indep, indep_k, tvars)]
+        given: dict[str, Any] = dict(zip(formulas.ARGUMENTS, lists, strict=True))
+        if terms := formulas.Terms.listed(frame, *lists):
+            keying = Keying.of(frame, iT, entity, time)
+            terms, frame, names = terms.applied(frame, keying)
+            given["dep"] = given["dep"][0]
+        else:
+            names, keying = Variables.of(frame, *lists), Keying.of(frame, iT, entity, time)
+            given = {name: value and getattr(names, name) for name, value in given.items()}
         choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
-        options = self._start(frame, names, keying, im, time_effects, compat, choices, None)
+        options = self._start(frame, names, keying, im, time_effects, compat, choices, terms)
         self._record((f"m = pypstr.PSTR(data, {written(PSTR.__init__, given | options)})",))
 
     @classmethod
@@ -94,13 +101,11 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
 
         `lag(x, k=1)` and `diff(x)`, here or in `tvars`, keep to each individual and respect gaps in time.
         """
-        frame, terms = as_frame(data), formulas.Terms.parse(formula, tvars)
-        keying = Keying.of(frame, iT, entity, time)
-        made, model = terms.columns(frame, keying.keys(frame)), cls.__new__(cls)
-        names = replace(Variables.of(made.frame, *made.names), inputs=made.gaps)
-        terms = replace(terms, tangled=made.tangled)
+        frame, model = as_frame(data), cls.__new__(cls)
+        terms, keying = formulas.Terms.parse(frame, formula, tvars), Keying.of(frame, iT, entity, time)
+        terms, frame, names = terms.applied(frame, keying)
         choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
-        options = model._start(made.frame, names, keying, im, time_effects, compat, choices, terms)
+        options = model._start(frame, names, keying, im, time_effects, compat, choices, terms)
         rest = written(cls.from_formula, {"tvars": tvars} | options)
         model._record((f"m = pypstr.PSTR.from_formula({formula!r}, data, {rest})",))
         return model

@@ -12,6 +12,7 @@ import pandas as pd
 from pypstr.arguments import is_whole, quoted
 from pypstr.core.inference.lm import LMTest
 from pypstr.core.linalg.arrays import Floats
+from pypstr.data.terms.names import spelt_as
 from pypstr.model.base import HasResults
 from pypstr.post.coefficients import regime_coefficients
 from pypstr.post.prediction import effects
@@ -29,7 +30,7 @@ class ByCandidate(Mapping[Any, T], Generic[T]):
     def __getitem__(self, key: Any) -> T:
         if is_whole(key) and 1 <= key <= len(self):
             return list(self._entries.values())[int(key) - 1]
-        if key not in self._entries:
+        if (key := spelt_as(key, self._entries)) not in self._entries:
             raise KeyError(f"{key!r} is not among the candidates {quoted(self)}; positions count from 1.")
         return self._entries[key]
 

@@ -53,3 +53,10 @@ NOT_CONSTANT = Kind(
     "Consider EstPSTR(..., time_varying=1) (--time-varying 1).",
     rank=4,
 )
+SAME_MODEL = Kind(
+    "same-model",
+    "The table shows the same model more than once: each step changes a model and returns that very model, so an "
+    "earlier fit has been replaced by the last.",
+    "Keep each fit on a copy, as in a = m.clone().EstPSTR(...).",
+    rank=1,
+)

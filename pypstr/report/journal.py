@@ -1,11 +1,12 @@
 """One or several fits as a journal prints them: a column per regime, standard errors in parentheses, and notes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pypstr.arguments import nearest
+from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.post.coefficients import regressors
 from pypstr.post.goodness import goodness
@@ -116,8 +117,9 @@ class _Model:
 
 
 def exhibit(named: Sequence[tuple[str, Results]], caption: str, style: Style) -> Exhibit:
+    known = dict.fromkeys(name for _, results in named for name in regressors(results))
+    style = replace(style, omit=[spelt_as(name, known) for name in style.omit])
     models = [_Model(name, results, style) for name, results in named]
-    known = dict.fromkeys(name for model in models for name in regressors(model.results))
     for name in style.omit:
         if name not in known:
             raise PSTRError(f"omit has {name!r}, which is no regressor of these models. {nearest(name, known)}")

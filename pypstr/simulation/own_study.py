@@ -14,7 +14,7 @@ from pypstr.simulation.homogeneity import Homogeneity
 from pypstr.simulation.paper_designs import design_of
 from pypstr.simulation.replicates import TESTS, Alternative, Procedure
 from pypstr.simulation.running import checked_replications, run
-from pypstr.simulation.sampling import checked_flag, checked_seed, checked_sizes
+from pypstr.simulation.sampling import checked_seed, checked_sizes
 
 _HYPOTHESES = ("homogeneity", "constancy", "remaining")
 
@@ -47,7 +47,9 @@ def study(
     design = design_of(design)
     procedure = _procedure(design, hypothesis, variable, arguments.order(order, "order"), fitted, method)
     options = (tuple(arguments.choices(tests, "tests", TESTS)), checked_replications(replications), checked_seed(seed))
-    kinds = dict.fromkeys(checked_flag(flag) for flag in arguments.as_list(heteroskedastic) or [None])
+    kinds = dict.fromkeys(
+        arguments.flag(flag, "heteroskedastic") for flag in arguments.as_list(heteroskedastic) or [None]
+    )
     experiments = [
         Experiment(design.name, design, individuals, periods, kind, procedure, *options)
         for kind, (individuals, periods) in product(kinds, checked_sizes(design, N, T))

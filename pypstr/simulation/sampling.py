@@ -117,12 +117,6 @@ def checked_seed(seed: Any) -> int:
     return arguments.whole(seed, "seed", "where the random numbers start", 0)
 
 
-def checked_flag(heteroskedastic: Any) -> bool:
-    if not isinstance(heteroskedastic, bool | np.bool_):
-        raise PSTRError(f"heteroskedastic must be True or False, not {heteroskedastic!r}.")
-    return bool(heteroskedastic)
-
-
 def panel(
     design: str | Design = "m=1",
     *,
@@ -138,7 +132,9 @@ def panel(
     design = design_of(design)
     individuals, periods = checked_size(design, N, T)
     seed = int(np.random.default_rng().integers(2**32)) if seed is None else checked_seed(seed)
-    sample = draw(design, individuals, periods, checked_flag(heteroskedastic), np.random.default_rng(seed))
+    sample = draw(
+        design, individuals, periods, arguments.flag(heteroskedastic, "heteroskedastic"), np.random.default_rng(seed)
+    )
     unit, year = np.divmod(np.arange(individuals * periods), periods)
     regressors = {f"x{j}": values for j, values in enumerate(sample.x[0], 1)}
     columns = {"unit": unit + 1, "year": year + 1, "y": sample.y[0], **regressors}

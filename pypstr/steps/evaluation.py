@@ -29,7 +29,7 @@ def tested_variable(results: Results, vq: Any) -> Variable:
     """`vq`; by default the fitted q, or the first candidate if the model has none."""
     panel, fit = results.panel, results.fit
     if vq is not None:
-        return extra_variable(panel, vq, results.terms)
+        return extra_variable(panel, vq)
     name = fit.q_variables[0] if fit and fit.q_variables else panel.tvars[0]
     return Variable(name, panel.column(name))
 

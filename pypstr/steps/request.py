@@ -1,6 +1,5 @@
 """The arguments of EstPSTR, checked and put in the core's terms."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.core.linalg.basis import orthonormalise
 from pypstr.data.identification import check_transition_variable
 from pypstr.data.panel import Panel
+from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError, warn
 from pypstr.rcompat.optim import METHODS
 from pypstr.results import TIME, Results
@@ -106,18 +106,12 @@ def candidate(panel: Panel, which: Any, argument: str) -> str:
                 "positions count from 1."
             )
         return panel.tvars[int(which) - 1]
-    if isinstance(which, str) and which not in panel.tvars:
-        # A formula respells its terms, as lag(q,2) to lag(q, 2).
-        same = [name for name in panel.tvars if _bare(name) == _bare(which)]
-        which = same[0] if len(same) == 1 else which
+    which = spelt_as(which, panel.tvars)
     if not isinstance(which, str) or which not in panel.tvars:
-        hint = "Add it to tvars." if which in list(panel.frame.columns) else arguments.nearest(which, panel.tvars)
+        known = isinstance(which, str) and (which in panel.frame.columns or "(" in which)
+        hint = "Add it to tvars." if known else arguments.nearest(which, panel.tvars)
         raise PSTRError(f"{argument}={which!r} is not in tvars ({arguments.quoted(panel.tvars)}). {hint}")
     return which
-
-
-def _bare(term: str) -> str:
-    return re.sub(r"[\s`]|k\s*=", "", term).replace(",1)", ")")
 
 
 def method_name(results: Results, method: Any, has_start: bool) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from pypstr.arguments import as_list, nearest
 from pypstr.companions.common.regression import Regression
 from pypstr.core.linalg.arrays import Mask
+from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.results import Results
 
@@ -38,7 +39,7 @@ def chosen_slopes(results: Results, regressors: str | Sequence[str] | None) -> t
     if regressors is None:
         chosen = ~linear_regression(results).period_dummies
     else:
-        for name in (names := as_list(regressors)):
+        for name in (names := [spelt_as(name, indep) for name in as_list(regressors)]):
             if name not in indep:
                 raise PSTRError(f"regressors has {name!r}, which is not a name in indep. {nearest(name, indep)}")
         chosen = np.array([name in names for name in indep])

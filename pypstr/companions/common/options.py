@@ -8,6 +8,7 @@ from pypstr.companions.common.dynamics import Sample
 from pypstr.companions.common.table import Row, as_frame
 from pypstr.core.linalg.arrays import stack
 from pypstr.data.identification import check_transition_variable
+from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.rcompat.stream import open_stream
 from pypstr.results import Results
@@ -24,6 +25,7 @@ def checked_draws(draws: object, least: int = 1) -> int:
 def variable_of(results: Results, tvar: object) -> str:
     """A candidate or a regressor by name, a candidate by position, or by default the fitted or only candidate."""
     panel = results.panel
+    tvar = spelt_as(tvar, panel.tvars + panel.indep + panel.indep_k)
     if isinstance(tvar, str) and tvar in panel.indep + panel.indep_k:
         check_transition_variable(panel.column(tvar), tvar)
         return tvar

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pypstr import arguments
+from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.post.curves import moved_by
 from pypstr.report.plots.colours import Colour, colour
@@ -69,9 +70,7 @@ def grid_sizes(value: Any) -> tuple[int, int]:
 
 
 def log_choice(value: Any) -> bool | None:
-    if value is not None and not (np.isscalar(value) and value in (True, False)):
-        raise PSTRError(f"log_scale must be True or False, not {value!r}.")
-    return None if value is None else bool(value)
+    return None if value is None else arguments.flag(value, "log_scale")
 
 
 def transition_index(fit: Fit, which: Any) -> int:
@@ -79,7 +78,7 @@ def transition_index(fit: Fit, which: Any) -> int:
     names = [one.variable for one in fit.transitions]
     if arguments.is_whole(which) and 1 <= which <= len(names):
         return int(which) - 1
-    if isinstance(which, str) and names.count(which) == 1:
+    if isinstance(which, str) and names.count(which := spelt_as(which, names)) == 1:
         return names.index(which)
     listed = ", ".join(f"{number} (in '{name}')" for number, name in enumerate(names, 1))
     raise PSTRError(f"transition={which!r} does not pick one transition. Give one of these numbers: {listed}.")
@@ -91,7 +90,7 @@ def switching_names(fit: Fit, which: int, chosen: Any) -> list[str]:
     for one in arguments.as_list(known if chosen is None else chosen) or [chosen]:
         if arguments.is_whole(one) and 1 <= one <= len(known):
             names.append(known[int(one) - 1])
-        elif isinstance(one, str) and one in known:
+        elif isinstance(one, str) and (one := spelt_as(one, known)) in known:
             names.append(one)
         else:
             raise PSTRError(

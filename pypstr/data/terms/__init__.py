@@ -1,0 +1,1 @@
+"""Reading terms such as `log(lag(x))`: their names, grammar and limits."""
