@@ -1,6 +1,6 @@
 """A panel's rows together with what is absorbed from them: the within transform."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +35,12 @@ class Layout(Rows):
     def absorbed(self) -> int:
         """The degrees of freedom that the effects use."""
         return self.effects.df
+
+    def with_effects(self, absorbing: Absorbed | None) -> "Layout":
+        """The same rows, and the same arrays that describe them, with something else absorbed."""
+        layout = replace(self, absorbing=absorbing)
+        vars(layout).update({name: value for name, value in vars(self).items() if name in vars(Rows)})
+        return layout
 
     def take(self, kept: Mask) -> "Layout":
         """Some rows, with their individuals numbered again."""

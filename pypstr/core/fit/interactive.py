@@ -1,0 +1,50 @@
+"""Least squares over the slopes, γ, c and the common factors together (Bai 2009)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pypstr.core.effects.factor_estimates import principal_components
+from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.equation import Equation
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.newton import ENOUGH, refine
+from pypstr.core.fit.switching import Surface
+from pypstr.core.linalg.arrays import Floats, stack
+from pypstr.core.linalg.basis import orthonormalise, slopes
+
+# Rounds stop at a gain of this many error variances.
+_SETTLED, _ROUNDS = 1e-5, 100
+_NO_THETA = np.zeros(0)
+
+
+def unexplained(equation: Equation, theta: Floats = _NO_THETA) -> Floats:
+    """y less the regression function, with the slopes that least squares gives. The effects are still in it."""
+    layout, model = equation.layout, equation.switching
+    regressors = stack([equation.x, Surface(model, theta).terms()]) if model.blocks else equation.x
+    design = layout.variation(regressors)
+    return equation.y - slopes(design, orthonormalise(design), layout.within(equation.y)) @ regressors
+
+
+def settle(
+    equation: Equation, count: int, theta: Floats = _NO_THETA, box: Box | None = None
+) -> tuple[Layout, Floats, float]:
+    """The layout, θ and the sum of squares at a local minimum, starting from the equation's layout and from `theta`.
+
+    A regression with the factors' tangent space absorbed is a Gauss–Newton step in everything, so few rounds are needed.
+    """
+    ssr = np.inf
+    for _ in range(_ROUNDS):
+        before, (layout, ssr) = ssr, principal_components(equation.layout, unexplained(equation, theta), count)
+        equation = replace(equation, layout=layout, basis=None)
+        if before - ssr <= (_SETTLED if layout.is_balanced else 1e-2) * ssr / layout.rows:
+            break
+        if box is not None:
+            theta = refine(equation.problem(), theta[None], box, ENOUGH / 100, iterations=20).theta[0]
+    return equation.layout, theta, ssr
+
+
+def linear_factors(equation: Equation, count: int) -> Layout:
+    """The better of two local minima: from the fixed-effects slopes, and from the factors of y itself."""
+    from_y = replace(equation, layout=principal_components(equation.layout, equation.y, count)[0], basis=None)
+    return min((settle(start, count) for start in (equation, from_y)), key=lambda end: end[2])[0]

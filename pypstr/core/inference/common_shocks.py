@@ -1,0 +1,97 @@
+"""A test of independence across individuals that holds under serial correlation and after time effects or factors.
+
+Breusch and Pagan's sum of squared pairwise correlations also grows with serial correlation. So the residuals are
+prewhitened, and the sum is set against its mean over all circular shifts of each individual's series, which keep the
+serial correlation and break the common timing. What the absorbed effects, the gaps and the ends of the series do to
+that ratio is measured on independent autoregressions that go through the same steps.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from pypstr.core.effects.layout import Layout
+from pypstr.core.linalg.arrays import Floats, ratio, squares
+
+FEWEST_INDIVIDUALS, FEWEST_PERIODS = 4, 6
+_SIMULATIONS = 59
+# A large panel is judged on evenly spaced individuals, in about this many cells, and on its last periods.
+_CELLS, _LEAST, _MOST, _PERIODS = 12_000, 20, 200, 600
+# With many individuals, any departure from a stationary series would be significant. Beyond this number the test
+# therefore asks for a mean squared correlation that would be significant with this number.
+_ENOUGH_INDIVIDUALS = 50
+_PERSISTENCE = np.linspace(-0.6, 1, 33)
+
+
+@dataclass(frozen=True)
+class ShockTest:
+    """`statistic` is about standard normal, and large under common shocks. NaN if the panel is too small."""
+
+    statistic: float
+    pvalue: float
+
+
+def shock_test(layout: Layout, residuals: Floats) -> ShockTest:
+    """The same residuals give the same answer: the simulations have a fixed stream of their own."""
+    layout, residuals = _affordable(layout, residuals)
+    if layout.individuals < FEWEST_INDIVIDUALS or layout.follows.sum() < (FEWEST_PERIODS - 1) * layout.individuals:
+        return ShockTest(np.nan, np.nan)
+    rho = _persistence(layout, residuals)
+    noise = np.random.default_rng(0).standard_normal((layout.periods, _SIMULATIONS, layout.individuals))
+    noise[0] /= np.sqrt(1 - min(rho**2, 0.99))
+    for t in range(1, layout.periods):
+        noise[t] += rho * noise[t - 1]
+    scale = np.sqrt(layout.totals(_whitened(layout, residuals, rho) ** 2) / layout.counts)
+    simulated = layout.within(np.ascontiguousarray((noise * scale)[layout.slot, :, layout.entity].T))
+    excess = _excess(layout, _whitened(layout, np.vstack([residuals, simulated]), rho))
+    spread = excess[1:].std(ddof=1) * max(1, layout.individuals / _ENOUGH_INDIVIDUALS)
+    statistic = float((excess[0] - excess[1:].mean()) / spread) if spread > 1e-9 else np.nan
+    return ShockTest(statistic, float(special.stdtr(_SIMULATIONS - 1, -statistic)))
+
+
+def _affordable(layout: Layout, residuals: Floats) -> tuple[Layout, Floats]:
+    kept = layout.slot >= layout.periods - _PERIODS
+    counts = np.bincount(layout.entity[kept], minlength=layout.individuals)
+    usable = np.flatnonzero(counts >= FEWEST_PERIODS)
+    count = min(len(usable), int(np.clip(_CELLS // min(layout.periods, _PERIODS), _LEAST, _MOST)))
+    kept &= np.isin(layout.entity, usable[np.linspace(0, len(usable) - 1, count).astype(int)])
+    if kept.all() or not kept.any():
+        return layout, residuals
+    part = layout.take(kept)
+    return part, part.within(residuals[kept])
+
+
+def _whitened(layout: Layout, values: Floats, rho: Floats | float) -> Floats:
+    """u_t − ρu_{t−1} less each individual's mean, and zero where there is no period before."""
+    values = (values - rho * np.roll(values, 1, axis=-1)) * layout.follows
+    return values - layout.expand(ratio(layout.totals(values), layout.totals(layout.follows * 1.0))) * layout.follows
+
+
+def _persistence(layout: Layout, residuals: Floats) -> float:
+    """The ρ that leaves the autocorrelation of demeaned white noise, −1/T. Least squares is biased in short series."""
+    left = _whitened(layout, residuals, _PERSISTENCE[:, None])
+    correlations = ratio(layout.totals(left * np.roll(left, 1, axis=-1)), layout.totals(left**2))
+    gap = (correlations + 1 / np.maximum(layout.counts - 1, 1)).mean(axis=1)
+    return float(np.interp(0, np.maximum.accumulate(-gap), _PERSISTENCE))
+
+
+def _excess(layout: Layout, values: Floats) -> Floats:
+    """The log of Σ r_ij² over its mean under circular shifts, for each sample."""
+    table = np.zeros((len(values), layout.individuals, layout.periods))
+    table[:, layout.entity, layout.slot] = values
+    table = _unit(table)
+    # Turbulent years alone are no common shock. A shock that moves all alike does not widen a period's spread.
+    seen = np.maximum(np.bincount(layout.slot, layout.follows), 1)
+    spread = (table**2).sum(axis=1) - table.sum(axis=1) ** 2 / seen
+    typical = spread.sum(axis=-1, keepdims=True) / seen.sum()
+    table = _unit(table * np.sqrt(ratio(seen + 2, spread + 3 * typical))[:, None, :])
+    gram = table.mT @ table if layout.periods < layout.individuals else table @ table.mT
+    actual = squares(gram).sum(axis=-1) - (squares(table) ** 2).sum(axis=-1)
+    power = np.abs(np.fft.fft(table)) ** 2
+    shifted = (squares(power.sum(axis=1)) - squares(power).sum(axis=-1)) / layout.periods**2
+    return np.log(np.maximum(ratio(actual, shifted), 1e-300))
+
+
+def _unit(table: Floats) -> Floats:
+    return table * np.sqrt(ratio(1.0, squares(table)))[..., None]
