@@ -171,6 +171,25 @@ class Selection:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Factors:
+    """How many common factors are absorbed, whether they are cross-section means, and whether the data chose."""
+
+    count: int
+    by_means: bool
+    automatic: bool
+
+    @property
+    def estimated(self) -> bool:
+        """Whether they are principal components, which depend on the fit."""
+        return self.count > 0 and not self.by_means
+
+    @property
+    def description(self) -> str:
+        kind = "cross-section mean" if self.by_means else "common factor"
+        return f"{self.count or 'no'} {kind}{'s' * (self.count != 1)}"
+
+
 Part = Panel | Selection | Tests | Bootstrap | Fit
 
 
@@ -188,6 +207,7 @@ class Results:
     covariance: Covariance
     choices: Choices
     terms: Terms | None = None
+    factors: Factors | None = None
     calls: tuple[str, ...] = ()
     homogeneity: tuple[Tests, ...] = ()
     sequence: tuple[Tests, ...] = ()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from pypstr.companions.dependence import pairwise
 from pypstr.companions.serial_correlation import first_order
 from pypstr.companions.slope_homogeneity import variants
 from pypstr.model import PSTR, results_of
@@ -63,3 +64,28 @@ def slope_homogeneity(
     >>> table = pypstr.diagnostics.slope_homogeneity(m, regressors="x1")
     """
     return variants.slope_homogeneity(results_of(model), regressors=regressors, given_transition=given_transition)
+
+
+def cross_section_dependence(model: PSTR) -> pd.DataFrame:
+    """Test that the errors of different individuals are independent, against shocks that they have in common.
+
+    Parameters
+    ----------
+    model : PSTR
+        The residuals are those of its fit, or of the linear model if it has none. It is not changed.
+
+    Returns
+    -------
+    DataFrame
+        The rows `CD` (Pesaran), `CDw` (Juodis and Reese, with fixed random signs), `LM` (Breusch and Pagan),
+        `LM_scaled`, and `robust`. The last allows for serial correlation and time effects, and the warning
+        `common-shocks` rests on it. `.attrs["reasons"]` says why a row is NaN or doubtful.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> data = pypstr.simulation.panel("baseline", N=20, T=50, seed=1)
+    >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year")
+    >>> table = pypstr.diagnostics.cross_section_dependence(m)
+    """
+    return pairwise.cross_section_dependence(results_of(model))

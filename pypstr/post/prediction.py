@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pypstr.core.effects.factors import FactorEffects
 from pypstr.core.fit.estimate import jacobian
 from pypstr.core.fit.fixed_effects import fixed_effects, time_effect_errors
 from pypstr.core.fit.switching import Block, Surface
@@ -28,13 +29,18 @@ def time_effects(results: Results) -> pd.DataFrame:
     fit, layout = results.require_fit("time_effects"), results.panel.layout
     if not layout.time_effects:
         raise PSTRError("The model has no time effects. Make it with time_effects=True.")
+    if layout.absorbing:
+        raise PSTRError(
+            "Beside common factors the time effects cannot be estimated: they cannot be told from the factors times "
+            "their mean loadings. Make the model without factors to see them."
+        )
     solved = fit.arrays.estimate
     errors = time_effect_errors(layout, solved, jacobian(fit.arrays.x, fit.arrays.surface, solved.beta))
     return pd.DataFrame({"estimate": effects(fit)[1], "se": errors}, index=results.panel.periods)
 
 
 def predict(results: Results, data: Any) -> pd.Series:
-    fit, panel = results.require_fit("predict"), results.panel
+    fit, panel, layout = results.require_fit("predict"), results.panel, results.panel.layout
     if data is None:
         return pd.Series(panel.y - fit.residuals, panel.index(), name=panel.dep)
     frame = as_frame(data)
@@ -48,20 +54,28 @@ def predict(results: Results, data: Any) -> pd.Series:
     entity = panel.entities.astype(object).get_indexer(entities.astype(object))
     asked, fitted = positions_beside(times, panel.periods)
     slot = pd.Index(fitted).get_indexer(asked)
-    by_entity, by_period = effects(fit)
     if results.terms:
         frame = results.terms.columns(frame, panel.keying.keys(frame, panel.periods), with_dep=False).frame
-    values = _regression(results, fit, frame, slot) + by_entity[entity] + by_period[slot]
+    values = _regression(results, fit, frame, slot) + _absorbed(fit, entity, slot)
     causes = {
         "have a missing value": np.isnan(values),
         "are of individuals with no estimated effect": entity < 0,
-        "are of periods outside the fit": (slot < 0) & (panel.layout.time_effects or fit.time_varying),
+        "are of periods outside the fit": (slot < 0)
+        & bool(layout.time_effects or layout.absorbing or fit.time_varying),
     }
     unknown = np.logical_or.reduce(list(causes.values()))
     if unknown.any():
         why = ", ".join(f"{rows.sum()} {cause}" for cause, rows in causes.items() if rows.any())
         warn(MISSING_PREDICTIONS(count=unknown.sum(), total=len(frame), why=why))
     return pd.Series(np.where(unknown, np.nan, values), frame.index, name=panel.dep)
+
+
+def _absorbed(fit: Fit, entity: Ints, slot: Ints) -> Floats:
+    """The fixed effects and common factors of these individuals in these periods."""
+    if isinstance(factors := fit.arrays.layout.absorbing, FactorEffects):
+        return factors.at(fit.arrays.y - fit.arrays.estimate.fitted, entity, slot)
+    by_entity, by_period = effects(fit)
+    return by_entity[entity] + by_period[slot]
 
 
 def _regression(results: Results, fit: Fit, frame: pd.DataFrame, slot: Ints) -> Floats:

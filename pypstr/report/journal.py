@@ -106,6 +106,7 @@ class _Model:
             "Individual effects": "Yes",
             # Never "No": a model may have year dummies among its regressors instead.
             **({"Time effects": "Yes"} if layout.time_effects else {}),
+            **({"Common factors": factors.description} if (factors := self.results.factors) else {}),
             Symbol("Within R-squared", "Within R²"): Number(decimals(measured.rsquared_within, self.style.digits)),
             "Sum of squared residuals": Number(decimals(measured.ssr, self.style.digits)),
             "BIC": Number(decimals(measured.bic, 1)),

@@ -16,10 +16,12 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.results import Fit, Results, Rival, Search, Transition
 from pypstr.steps.estimator_warnings import estimator_warnings
+from pypstr.steps.factors import absorbing, searched
 from pypstr.steps.fit_warnings import fit_warnings
 from pypstr.steps.parameters import parameter_labels, values_and_cov
 from pypstr.steps.request import Form, method_name
 from pypstr.steps.searching import Found, search_as_r, search_globally, search_locally
+from pypstr.steps.shock_warnings import shock_warnings
 
 _DEFAULT_DISTANCE = 2
 
@@ -33,7 +35,7 @@ def fit_requested(
         return with_fit(results, assemble(results, form, None, None, ignored))
     start = None if par is None else form.start(par, in_delta)
     below, above = form.distances(below, "vLower"), form.distances(above, "vUpper")
-    problem, limits = prepare(results, form, arguments.trim(trim))
+    limits = Box.of(form.switching, arguments.trim(trim))
     if method in ("global", "local"):
         if (below != _DEFAULT_DISTANCE).any() or (above != _DEFAULT_DISTANCE).any():
             notes.append(
@@ -44,19 +46,24 @@ def fit_requested(
                 "par is outside the limits of gamma or the range of q; the search started from the nearest limit."
             )
             start = np.clip(start, limits.lower, limits.upper)
-        if method == "local" and start is not None:
-            found = search_locally(problem, limits, start)
-        else:
-            found = search_globally(problem, limits, start)
     elif trim:
         raise PSTRError(f'trim does not apply to method="{method}". Use method="global", or leave trim out.')
-    else:
-        found = search_as_r(problem, limits, start, method, below, above)
-    return with_fit(results, assemble(results, form, found, limits, notes))
+
+    def search(problem: Problem, start: Floats | None) -> Found:
+        if method == "local" and start is not None:
+            return search_locally(problem, limits, start)
+        if method in ("global", "local"):
+            return search_globally(problem, limits, start)
+        return search_as_r(problem, limits, start, method, below, above)
+
+    return with_fit(results, assemble(results, form, searched(results, form, limits, start, search), limits, notes))
 
 
-def prepare(results: Results, form: Form, trim: float) -> tuple[Problem, Box]:
-    return results.estimator.problem(results.panel.equation(form.switching)), Box.of(form.switching, trim)
+def global_fit(results: Results, form: Form, trim: float, known: Floats | None = None) -> Fit:
+    """`known` is a θ, or that of the first transitions, worth trying."""
+    limits = Box.of(form.switching, trim)
+    found = searched(results, form, limits, known, lambda problem, start: search_globally(problem, limits, start))
+    return assemble(results, form, found, limits, [])
 
 
 def with_fit(results: Results, fit: Fit) -> Results:
@@ -66,6 +73,8 @@ def with_fit(results: Results, fit: Fit) -> Results:
 
 
 def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: list[str]) -> Fit:
+    if found and found.layout:
+        results = replace(results, panel=absorbing(results.panel, found.layout, results.choices.factors))
     panel, conventions, model = results.panel, results.conventions, form.switching
     labels, renamed = parameter_labels(panel, form)
     clustered = conventions.keeps_invalid_errors or panel.layout.individuals > 1
@@ -86,7 +95,16 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
     values, cov = values_and_cov(arrays, gentler, conventions.keeps_invalid_errors)
     search = _search(form, found, limits, arrays.estimate, labels) if found and limits else None
     fit = Fit(arrays, form.block_names, _transitions(form, theta), labels, values, cov, clustered, search, gentler)
-    return replace(fit, notes=(*notes, *renamed, *estimator_warnings(results, fit), *fit_warnings(fit, found)))
+    return replace(
+        fit,
+        notes=(
+            *notes,
+            *renamed,
+            *shock_warnings(results, fit),
+            *estimator_warnings(results, fit),
+            *fit_warnings(fit, found),
+        ),
+    )
 
 
 def _transitions(form: Form, theta: Floats) -> tuple[Transition, ...]:

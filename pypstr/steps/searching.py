@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.search import Minimum, global_minima, local_minimum
@@ -33,6 +34,7 @@ class Found:
     rivals: tuple[Minimum, ...] = ()
     further: float | None = None
     gentler: Floats | None = None
+    layout: Layout | None = None  # with the common factors of this fit
 
 
 def search_globally(problem: Problem, limits: Box, known: Floats | None) -> Found:

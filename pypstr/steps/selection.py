@@ -15,10 +15,9 @@ from pypstr.errors import PSTRError
 from pypstr.notes import specification as said
 from pypstr.notes.kind import Note
 from pypstr.results import TIME, Candidate, Decision, Fit, Results, Selection
-from pypstr.steps.estimation import assemble, prepare, with_fit
+from pypstr.steps.estimation import assemble, global_fit, with_fit
 from pypstr.steps.evaluation import KINDS, evaluate
 from pypstr.steps.request import Form
-from pypstr.steps.searching import search_globally
 from pypstr.steps.specification import homogeneity_tests
 from pypstr.steps.testing import Resampling
 
@@ -135,9 +134,7 @@ def _log_pvalues(tests: list[LMTest]) -> tuple[list[float], str]:
 def _extended(results: Results, fit: Fit, decision: Decision, trim: float) -> Fit:
     variables = [*(transition.variable for transition in fit.transitions), decision.candidates[0].variable]
     form = Form.of(results, variables, [*(transition.m for transition in fit.transitions), decision.order])
-    problem, limits = prepare(results, form, trim)
-    found = search_globally(problem, limits, fit.arrays.estimate.theta if fit.transitions else None)
-    return assemble(results, form, found, limits, [])
+    return global_fit(results, form, trim, fit.arrays.estimate.theta if fit.transitions else None)
 
 
 def _evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling) -> Results:

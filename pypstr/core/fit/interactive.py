@@ -31,7 +31,7 @@ def settle(
 ) -> tuple[Layout, Floats, float]:
     """The layout, θ and the sum of squares at a local minimum, starting from the equation's layout and from `theta`.
 
-    A regression with the factors' tangent space absorbed is a Gauss–Newton step in everything, so few rounds are needed.
+    A regression with the factors' tangent space absorbed is a Gauss–Newton step in everything, so a few rounds do.
     """
     ssr = np.inf
     for _ in range(_ROUNDS):

@@ -15,6 +15,8 @@ from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats, ratio, squares
 
 FEWEST_INDIVIDUALS, FEWEST_PERIODS = 4, 6
+# The statistic is a little skewed, and this level gives about 5% of false alarms.
+LEVEL = 0.04
 _SIMULATIONS = 59
 # A large panel is judged on evenly spaced individuals, in about this many cells, and on its last periods.
 _CELLS, _LEAST, _MOST, _PERIODS = 12_000, 20, 200, 600
@@ -31,6 +33,10 @@ class ShockTest:
     statistic: float
     pvalue: float
 
+    @property
+    def rejected(self) -> bool:
+        return self.pvalue < LEVEL
+
 
 def shock_test(layout: Layout, residuals: Floats) -> ShockTest:
     """The same residuals give the same answer: the simulations have a fixed stream of their own."""
@@ -42,9 +48,13 @@ def shock_test(layout: Layout, residuals: Floats) -> ShockTest:
     noise[0] /= np.sqrt(1 - min(rho**2, 0.99))
     for t in range(1, layout.periods):
         noise[t] += rho * noise[t - 1]
-    scale = np.sqrt(layout.totals(_whitened(layout, residuals, rho) ** 2) / layout.counts)
-    simulated = layout.within(np.ascontiguousarray((noise * scale)[layout.slot, :, layout.entity].T))
-    excess = _excess(layout, _whitened(layout, np.vstack([residuals, simulated]), rho))
+    observed, noise = _whitened(layout, residuals, rho), np.ascontiguousarray(noise[layout.slot, :, layout.entity].T)
+    # Time effects mix the individuals, so it takes a few rounds to match each one's variance after them.
+    simulated, wanted = noise, layout.totals(observed**2)
+    for _ in range(1 if layout.effects.by_individual else 3):
+        noise *= layout.expand(np.sqrt(ratio(wanted, layout.totals((simulated**2).mean(axis=0)))).clip(1e-100))
+        simulated = _whitened(layout, layout.within(noise), rho)
+    excess = _excess(layout, np.vstack([observed, simulated]))
     spread = excess[1:].std(ddof=1) * max(1, layout.individuals / _ENOUGH_INDIVIDUALS)
     statistic = float((excess[0] - excess[1:].mean()) / spread) if spread > 1e-9 else np.nan
     return ShockTest(statistic, float(special.stdtr(_SIMULATIONS - 1, -statistic)))

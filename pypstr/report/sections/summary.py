@@ -53,6 +53,8 @@ def facts(results: Results) -> Iterator[Block]:
     if panel.dropped.rows:
         whole = f", among them {count(panel.dropped.individuals, 'whole individual')}" * bool(panel.dropped.individuals)
         pairs.append(("Dropped", f"{count(panel.dropped.rows, 'row')} of {len(panel.frame):,}{whole}"))
+    if factors := results.factors:
+        pairs.append(("Common factors", factors.description + ", chosen from the data" * factors.automatic))
     pairs += [
         ("Dependent variable", panel.dep),
         (f"Linear part ({len(panel.indep)})", ", ".join(panel.indep)),

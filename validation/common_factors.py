@@ -1,0 +1,117 @@
+"""Size, power and coverage under common shocks, and how often the warning of them is given.
+
+python -m validation.common_factors [--samples 500] [--only size,warning,coverage,small]
+"""
+
+import argparse
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy import special
+
+import pypstr
+from pypstr.model import results_of
+from validation.claims import Claims
+from validation.country_designs import KEYS, panel
+
+SIZES = ((30, 25), (15, 40), (80, 20))
+Measure = Callable[..., list[float]]
+
+
+def model(frame: pd.DataFrame, **options: Any) -> pypstr.PSTR:
+    return pypstr.PSTR(frame, "y", ["x"], None, ["q"], **KEYS, **options)
+
+
+def finds_transition(made: pypstr.PSTR, seed: int) -> bool:
+    """The first decision of `select`."""
+    return bool(made.select(max_transitions=0, iB=199, seed=seed).selection["rejected"].iloc[0])  # type: ignore[index]
+
+
+def rejection(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
+    made = model(frame, **options)
+    factors, first_order = results_of(made).factors, made.WCB_LinTest(199, seed=seed).wcb_test["q"]["WCB_PV"][1]  # type: ignore[index]
+    return [finds_transition(made, seed), first_order <= 0.05, (factors.count if factors else 0) / 100]
+
+
+def warning(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
+    if found := finds_transition(made := model(frame, **options), seed):
+        made.EstPSTR(iq="q")
+    warned = any(getattr(note, "code", "") == "common-shocks" for note in results_of(made).notes())
+    return [found, warned, found and not warned]
+
+
+def coverage(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
+    """The share of rows whose 95% interval holds the true coefficient. One that is withheld counts as a miss."""
+    fitted = model(frame, **options).EstPSTR(iq="q")
+    table, df = fitted.coefficients(), results_of(fitted).require_fit("coverage").arrays.estimate.df
+    return [(abs(table["x"] - frame["slope"].to_numpy()) <= special.stdtrit(df, 0.975) * table["x_se"]).mean()]
+
+
+def _one(measure: Measure, seed: int, design: tuple[Any, ...], keep: float, options: dict[str, Any]) -> list[float]:
+    warnings.simplefilter("ignore", pypstr.PSTRWarning)
+    rng = np.random.default_rng([seed, *design[1:3]])
+    frame = panel(design[0], rng, *design[1:])
+    return measure(frame[rng.random(len(frame)) < keep], seed, **options)
+
+
+class Study:
+    def __init__(self, samples: int, workers: int) -> None:
+        self.samples, self.workers, self.claims = samples, workers, Claims()
+
+    def cell(self, measure: Measure, *design: Any, keep: float = 1, **options: Any) -> tuple[str, np.ndarray]:
+        """`design` is the name, N, T, the jump and whether it is at the median. Means are in percent."""
+        runs = (delayed(_one)(measure, seed, design, keep, options) for seed in range(self.samples))
+        means = 100 * np.mean(Parallel(self.workers)(runs), axis=0)
+        label = f"{measure.__name__} {design} {options}{f', {keep:.0%} of rows' * (keep < 1)}"
+        print(label, *(f"{mean:.1f}" for mean in means), flush=True)
+        return label, means
+
+    def claim(self, cell: tuple[str, np.ndarray], column: int, low: float, high: float) -> None:
+        self.claims.between(cell[0], cell[1][column], low, high)
+
+    def size(self) -> None:
+        print("Rejections by select and by WCB_LinTest at order 1, and the mean number of factors")
+        for name in ("shock", "factor"):
+            for size in SIZES:
+                self.claim(self.cell(rejection, name, *size, factors="auto"), 0, 2, 9)
+            self.claim(self.cell(rejection, name, 30, 25, 0.5, True, factors="auto"), 0, 70, 100)
+        self.claim(self.cell(rejection, "plain", 30, 25, factors="auto"), 0, 2, 9)
+        without = self.cell(rejection, "plain", 30, 25, 0.5, True)[1][0]
+        self.claim(self.cell(rejection, "plain", 30, 25, 0.5, True, factors="auto"), 0, without - 10, 100)
+
+    def warning(self) -> None:
+        print("False transitions, warnings, and false transitions with no warning")
+        for size in SIZES:
+            self.claim(self.cell(warning, "plain", *size), 1, 0, 10)
+            for name in ("shock", "factor"):
+                self.claim(self.cell(warning, name, *size), 2, 0, 8)
+        self.claim(self.cell(warning, "factor", 30, 25, time_effects=True), 2, 0, 8)
+
+    def coverage(self) -> None:
+        self.claim(self.cell(coverage, "factor", 30, 25, 1.0, factors="auto", vcov="jackknife"), 0, 92, 98)
+        self.cell(coverage, "factor", 30, 25, 1.0, factors="auto")
+
+    def small(self) -> None:
+        print("Harder panels and other options: reported, with no claim")
+        self.cell(rejection, "factor", 30, 25, keep=0.85, factors="auto")
+        self.cell(rejection, "factor", 30, 25, factors="auto", time_effects=True)
+        for size in ((10, 30), (30, 10)):
+            self.cell(rejection, "factor", *size, factors="auto")
+        for design in (("shock", 30, 25), ("factor", 30, 25), ("factor", 80, 20)):
+            self.cell(rejection, *design, factors="cce")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=500)
+    parser.add_argument("--workers", type=int, default=-1)
+    parser.add_argument("--only", default="size,warning,coverage,small")
+    given = parser.parse_args()
+    study = Study(given.samples, given.workers)
+    for part in given.only.split(","):
+        getattr(study, part)()
+    study.claims.exit()
