@@ -14,11 +14,11 @@ from pypstr.core.inference.refits import null_basis
 from pypstr.core.inference.taylor import taylor_terms
 from pypstr.core.linalg.arrays import Floats, apply, cross, squares, stack
 from pypstr.core.linalg.basis import RANK_TOLERANCE, project_off, whitener
-from pypstr.simulation.experiment import Experiment
-from pypstr.simulation.fitted_null import AuthorsNull, FittedNull
-from pypstr.simulation.paper import table_experiments, table_with_errors
-from pypstr.simulation.replicates import Replicates, bootstrap_signs
-from pypstr.simulation.sampling import Samples
+from pypstr.designs.sampling import Samples
+from pypstr.studies.experiment import Experiment
+from pypstr.studies.fitted_null import AuthorsNull, FittedNull
+from pypstr.studies.paper import table_experiments, table_with_errors
+from pypstr.studies.replicates import Replicates, bootstrap_signs
 from validation.cells import markdown
 
 REPLICATIONS = 2_000

@@ -11,8 +11,9 @@ from pypstr.cli.console import say
 from pypstr.cli.outputs import checked_output
 from pypstr.errors import PSTRError
 from pypstr.report.files import write_atomically
-from pypstr.simulation.paper import PAPER_REPLICATIONS, table_experiments, table_with_errors
-from pypstr.simulation.printout import table_text
+from pypstr.studies.checkpoints import Checkpoints
+from pypstr.studies.paper import PAPER_REPLICATIONS, table_experiments, table_with_errors
+from pypstr.studies.printout import table_text
 
 _SECONDS_TO_CONNECT = 10
 
@@ -32,8 +33,13 @@ def simulate(
         str | None, typer.Option(metavar="ADDRESS", help="Run on the dask cluster that has this scheduler.")
     ] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the cells to this .csv file.")] = None,
+    resume: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep finished work here, and go on from what it holds.")
+    ] = None,
 ) -> None:
     """Rerun one of the paper's simulations. A whole table takes minutes.
+
+    With --resume, the same command goes on where an interrupted run stopped.
 
     \b
     Example:
@@ -43,9 +49,10 @@ def simulate(
     experiments = table_experiments(table, _sizes(individuals, "--N"), _sizes(periods, "--T"), replications, seed)
     if scheduler is not None and workers is not None:
         raise PSTRError("--workers counts local processes, and a cluster has its own. Give it or --scheduler.")
+    kept = None if resume is None else Checkpoints.of(resume)
     with _connected(scheduler) as client:
         say(f"Table {table}: {len(experiments)} experiments of {replications:,} replications each.")
-        cells = table_with_errors(table, experiments, workers, client)
+        cells = table_with_errors(table, experiments, workers, client, kept)
     print(table_text(table, cells, replications, seed))
     if csv is not None:
         say(f"Wrote {write_atomically(csv, cells.to_csv(index=False).encode())}")

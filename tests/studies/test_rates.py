@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pypstr.simulation.rates import asymptotic_rate, warp_speed_rate
+from pypstr.studies.rates import asymptotic_rate, warp_speed_rate
 
 
 @pytest.mark.parametrize("noncentrality", [0, 5])

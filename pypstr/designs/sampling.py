@@ -10,9 +10,9 @@ import pandas as pd
 from pypstr import arguments
 from pypstr.core.linalg.arrays import Floats, combine
 from pypstr.core.shapes.logistic import Logistic
+from pypstr.designs.design import TRANSITION_VARIABLES, Design, Transition
+from pypstr.designs.paper_designs import design_of
 from pypstr.errors import PSTRError
-from pypstr.simulation.design import TRANSITION_VARIABLES, Design, Transition
-from pypstr.simulation.paper_designs import design_of
 
 _SHOCK_VARIANCE = 0.3
 _X_INTERCEPT = 0.2
@@ -117,18 +117,7 @@ def checked_seed(seed: Any) -> int:
     return arguments.whole(seed, "seed", "where the random numbers start", 0)
 
 
-def panel(
-    design: str | Design = "m=1",
-    *,
-    N: int = 80,
-    T: int = 10,
-    seed: int | None = None,
-    heteroskedastic: bool = False,
-) -> pd.DataFrame:
-    """One balanced panel with columns unit, year, y, x1, x2, q and q2. Units and years count from 1.
-
-    `design` is a `Design` or a name in `DESIGNS`. With no seed the draws are fresh, and `attrs["seed"]` repeats them.
-    """
+def one_panel(design: str | Design, N: Any, T: Any, seed: Any, heteroskedastic: Any) -> pd.DataFrame:
     design = design_of(design)
     individuals, periods = checked_size(design, N, T)
     seed = int(np.random.default_rng().integers(2**32)) if seed is None else checked_seed(seed)

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from pypstr.simulation.agreement import STANDARD_ERRORS, compared, summary
-from pypstr.simulation.paper import TABLES
+from pypstr.studies.agreement import STANDARD_ERRORS, compared, summary
+from pypstr.studies.paper import TABLES
 
 # Six pairs of figures fit within 100 columns.
 _PAIRS, _PAIR_WIDTH, _STUB_WIDTH = 6, 15, 10

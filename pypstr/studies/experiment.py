@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from pypstr.core.effects.layout import Layout
+from pypstr.designs.design import Design
+from pypstr.designs.sampling import draw
 from pypstr.errors import PSTRError
 from pypstr.notes.kind import warn
 from pypstr.notes.studies import NO_HAC_RATE
 from pypstr.parallel import one_blas_thread
-from pypstr.simulation.design import Design
-from pypstr.simulation.rates import asymptotic_rate, warp_speed_rate
-from pypstr.simulation.replicates import BOOTSTRAPS, Procedure, Replicates
-from pypstr.simulation.sampling import draw
+from pypstr.studies.rates import asymptotic_rate, warp_speed_rate
+from pypstr.studies.replicates import BOOTSTRAPS, Procedure, Replicates
 
 ERRORS = ("homoskedastic", "heteroskedastic")
 # Rows in a batch, which is drawn from one seed and fitted at once. Changing this changes every seeded result.

@@ -40,7 +40,25 @@ def _settle(instance: object, **values: Any) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Transition:
-    """One term β'x·g(q; γ, c) of equation 19. Its order m is the number of locations in `c`."""
+    """One term β'x·g(q; γ, c) of equation 19.
+
+    Parameters
+    ----------
+    beta : list of float
+        The change in each regressor's coefficient from g = 0 to g = 1.
+    gamma : float
+        The slope of the transition.
+    c : list of float
+        Its locations. Their number is the order m.
+    variable : {"q", "q2"}
+        The transition variable.
+
+    Examples
+    --------
+    >>> from pypstr.simulation import Transition
+    >>> Transition(beta=[0.7, 0], gamma=4, c=[4, 3]).c
+    (3.0, 4.0)
+    """
 
     beta: Sequence[float]
     gamma: float
@@ -60,6 +78,20 @@ class Break:
     """A change over time (equation 12): every coefficient is multiplied by 1 + size·f(t).
 
     f is logistic in t = 1, …, T itself, not in t/T, with slope `gamma` and a location at each share of T in `at`.
+
+    Parameters
+    ----------
+    size : float
+        The relative change, such as 0.7 for coefficients that rise by 70%.
+    gamma : float
+        The slope of f.
+    at : list of float
+        When the change comes, as shares of T.
+
+    Examples
+    --------
+    >>> from pypstr.simulation import Break, Design
+    >>> design = Design(change=Break(size=0.7, gamma=4, at=[0.5]))
     """
 
     size: float
@@ -76,12 +108,40 @@ class Break:
 class Design:
     """A data-generating process. The defaults are the paper's linear model.
 
-    y = μ_i + (β + Σ β_j·g_j)'x·(1 + size·f(t)) + u, with sd(μ) = `effect_sd` and sd(u) = `error_sd`. Heteroskedastic
-    errors add ν_i'x, with sd(ν) = `slope_sd`. There is a regressor x1, x2, … for each entry of `beta`.
+    y = μ_i + (β + Σ β_j·g_j)'x·(1 + size·f(t)) + u. x, q and q2 are AR(1) processes whose shocks have variance 0.3.
+    Each x has intercept 0.2; q and q2 tend to a mean of 3.5.
 
-    x, q and q2 are AR(1) processes whose shocks have variance 0.3 and the same `correlation` in every pair. Each x has
-    intercept 0.2 and its `persistence` (by default 0.5 and 0.4 in turn); q and q2 tend to a mean of 3.5. All are zero
-    `burn_in` periods before period 0.
+    Parameters
+    ----------
+    beta : list of float
+        The coefficients where every g is 0. There is a regressor x1, x2, … for each.
+    transitions : list of Transition
+        The terms β_j·g_j.
+    change : Break, optional
+        A change in all coefficients over time.
+    error_sd : float
+        The standard deviation of u.
+    effect_sd : float
+        That of the fixed effects μ.
+    slope_sd : float
+        That of ν_i, where heteroskedastic errors add ν_i'x.
+    persistence : float or list of float, optional
+        The autoregressive coefficient of each x. By default 0.5 and 0.4 in turn.
+    q_persistence : float
+        That of q and q2.
+    correlation : float
+        The correlation between every pair of their shocks.
+    burn_in : int
+        x, q and q2 are zero this many periods before period 0.
+    name : str
+        The design's label in a study's table.
+
+    Examples
+    --------
+    >>> from pypstr.simulation import Design, Transition, panel
+    >>> design = Design(beta=[1], transitions=[Transition(beta=[-2], gamma=4, c=[3.5])])
+    >>> list(panel(design, N=20, T=5, seed=1))
+    ['unit', 'year', 'y', 'x1', 'q', 'q2']
     """
 
     beta: Sequence[float] = (1.0, 1.0)

@@ -12,8 +12,9 @@ import pandas as pd
 import pytest
 
 from pypstr import PSTR, PSTRError, parallel
-from pypstr.simulation import panel, paper_table, running
-from tests.simulation.command import run
+from pypstr.simulation import panel, paper_table
+from pypstr.studies import running
+from tests.cli.simulate_command import run
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")

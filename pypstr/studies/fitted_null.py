@@ -14,9 +14,9 @@ from pypstr.core.inference.refits import null_basis, refit, statistics
 from pypstr.core.inference.taylor import Expansion
 from pypstr.core.linalg.arrays import Floats
 from pypstr.core.linalg.basis import orthonormalise
-from pypstr.simulation.design import Transition
-from pypstr.simulation.replicates import Alternative, Replicates, bootstrap_signs, robust_by_order, wants_robust
-from pypstr.simulation.sampling import Samples, transition_theta
+from pypstr.designs.design import Transition
+from pypstr.designs.sampling import Samples, transition_theta
+from pypstr.studies.replicates import Alternative, Replicates, bootstrap_signs, robust_by_order, wants_robust
 
 # How far the authors let log γ and c move from where a fit starts.
 _REACH = 2.0

@@ -10,7 +10,7 @@ from pypstr.core.effects.layout import Layout
 from pypstr.core.inference.lm import robust_lm, standard_lm
 from pypstr.core.inference.taylor import Expansion
 from pypstr.core.linalg.arrays import Floats
-from pypstr.simulation.sampling import Samples
+from pypstr.designs.sampling import Samples
 
 TESTS = ("LM1_X", "LM1_F", "LM2_X", "LM2_F", "WB", "WCB")
 BOOTSTRAPS = ("WB", "WCB")

@@ -5,8 +5,8 @@ from types import MappingProxyType
 from typing import Any
 
 from pypstr.arguments import quoted
+from pypstr.designs.design import Break, Design, Transition
 from pypstr.errors import PSTRError
-from pypstr.simulation.design import Break, Design, Transition
 
 _UP, _DOWN = (0.7, 0.7), (-0.7, -0.7)
 _BASELINE = Transition(beta=(1, 1), gamma=3, c=(3.5,))

@@ -6,12 +6,12 @@ import pytest
 
 from pypstr import PSTR
 from pypstr.core.effects.layout import Layout
+from pypstr.designs.sampling import draw
 from pypstr.simulation import DESIGNS
-from pypstr.simulation.experiment import Experiment
-from pypstr.simulation.fitted_null import AuthorsNull, FittedNull
-from pypstr.simulation.homogeneity import LinearNull
-from pypstr.simulation.replicates import TESTS, Alternative, bootstrap_signs
-from pypstr.simulation.sampling import draw
+from pypstr.studies.experiment import Experiment
+from pypstr.studies.fitted_null import AuthorsNull, FittedNull
+from pypstr.studies.homogeneity import LinearNull
+from pypstr.studies.replicates import TESTS, Alternative, bootstrap_signs
 
 N, T, SAMPLES = 60, 10, 3
 LAYOUT = Layout.balanced(N, T)

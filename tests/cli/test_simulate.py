@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pypstr.simulation import paper_table
-from tests.simulation.command import run
+from tests.cli.simulate_command import run
 
 
 @pytest.mark.parametrize("number", [1, 2])

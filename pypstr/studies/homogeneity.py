@@ -7,7 +7,8 @@ import numpy as np
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats
-from pypstr.simulation.replicates import (
+from pypstr.designs.sampling import Samples
+from pypstr.studies.replicates import (
     Alternative,
     Replicates,
     bootstrap_signs,
@@ -15,7 +16,6 @@ from pypstr.simulation.replicates import (
     robust_by_order,
     wants_robust,
 )
-from pypstr.simulation.sampling import Samples
 
 
 @dataclass(frozen=True)

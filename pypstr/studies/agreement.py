@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.core.linalg.arrays import ratio
-from pypstr.simulation.paper import PAPER_REPLICATIONS
+from pypstr.studies.paper import PAPER_REPLICATIONS
 
 STANDARD_ERRORS = 3
 POINTS = 5

@@ -8,15 +8,16 @@ from typing import Any
 import pandas as pd
 
 from pypstr.arguments import is_whole
+from pypstr.designs.design import Design, Transition
+from pypstr.designs.paper_designs import DESIGNS
+from pypstr.designs.sampling import checked_seed, checked_sizes
 from pypstr.errors import PSTRError
-from pypstr.simulation.design import Design, Transition
-from pypstr.simulation.experiment import Experiment
-from pypstr.simulation.fitted_null import AuthorsNull
-from pypstr.simulation.homogeneity import Homogeneity
-from pypstr.simulation.paper_designs import DESIGNS
-from pypstr.simulation.replicates import TESTS, Alternative, Procedure
-from pypstr.simulation.running import checked_replications, run
-from pypstr.simulation.sampling import checked_seed, checked_sizes
+from pypstr.studies.checkpoints import Checkpoints
+from pypstr.studies.experiment import Experiment
+from pypstr.studies.fitted_null import AuthorsNull
+from pypstr.studies.homogeneity import Homogeneity
+from pypstr.studies.replicates import TESTS, Alternative, Procedure
+from pypstr.studies.running import checked_replications, run
 
 KEYS = ["errors", "design", "N", "T", "order", "test"]
 PAPER_N, PAPER_T, PAPER_REPLICATIONS, PAPER_ALPHA = (20, 40, 80, 160), (5, 10, 20), 10_000, 0.05
@@ -89,28 +90,8 @@ def table_experiments(number: Any, individuals: Any, periods: Any, replications:
 
 
 def table_with_errors(
-    number: int, experiments: list[Experiment], workers: Any = None, client: Any = None
+    number: int, experiments: list[Experiment], workers: Any = None, client: Any = None, kept: Checkpoints | None = None
 ) -> pd.DataFrame:
     """The cells of `paper_table`, and the standard error of each of our rates."""
-    ours = run(experiments, f"Table {int(number)}", PAPER_ALPHA, workers, client)
+    ours = run(experiments, f"Table {int(number)}", PAPER_ALPHA, workers, client, kept)
     return ours.merge(published(number), how="left", on=KEYS)[[*KEYS, "rejection", "published", "std_error"]]
-
-
-def paper_table(
-    number: int,
-    *,
-    N: Any = None,
-    T: Any = None,
-    replications: int = PAPER_REPLICATIONS,
-    seed: int = 0,
-    workers: int | None = None,
-    client: Any = None,
-) -> pd.DataFrame:
-    """One of the paper's Tables 1 to 5, a row per cell, with our `rejection` rate and the `published` one as shares.
-
-    N and T are each a number or a list, by default the paper's. `published` is NaN at a size that the paper lacks.
-    The work is shared among `workers` processes, by default one a core, or on a dask `client`. A cell's rate depends
-    on the seed and the number of replications alone.
-    """
-    experiments = table_experiments(number, N, T, replications, seed)
-    return table_with_errors(number, experiments, workers, client).drop(columns="std_error")

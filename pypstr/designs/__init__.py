@@ -1,0 +1,1 @@
+"""The panel generator: data-generating processes, and drawing from them."""

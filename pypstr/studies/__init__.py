@@ -1,0 +1,1 @@
+"""Monte Carlo studies of the tests' size and power (section 4)."""
