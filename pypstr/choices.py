@@ -16,6 +16,11 @@ class Choices:
     dynamic: Any = None
     gmm_lags: Any = None
 
+    @property
+    def cluster_unit(self) -> str:
+        """What a cluster is called."""
+        return "individual" if self.cluster is None else str(self.cluster)
+
     def given(self) -> dict[str, Any]:
         return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
 

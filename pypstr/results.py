@@ -95,7 +95,7 @@ class Fit:
     labels: tuple[str, ...]
     values: Floats
     cov: Floats
-    clustered: bool
+    covariance: Covariance
     search: Search | None
     gentler: Fitted | None = None
     notes: tuple[str, ...] = ()
@@ -105,9 +105,14 @@ class Fit:
         return np.sqrt(np.diag(self.cov))
 
     @property
+    def df(self) -> float:
+        """Of the t quantiles of intervals and p-values; infinite for the normal."""
+        return self.arrays.estimate.df
+
+    @property
     def errors_mean_nothing(self) -> bool:
         """R clusters even a single series, whose scores sum to zero."""
-        return self.clustered and self.arrays.layout.individuals == 1
+        return self.covariance.by_cluster and self.arrays.layout.individuals == 1
 
     @property
     def residuals(self) -> Floats:

@@ -41,7 +41,7 @@ class PostEstimation(HasResults):
 
     @property
     def std_errors(self) -> pd.Series:
-        """Standard errors, clustered by individual."""
+        """Standard errors, of the kind that `vcov` names: by default clustered by individual."""
         fit = self._results.require_fit("std_errors")
         return labelled(fit, fit.errors)
 
@@ -55,9 +55,66 @@ class PostEstimation(HasResults):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided normal p-values. That of γ is no test of homogeneity: use `LinTest`."""
+        """Two-sided p-values of the slopes. γ and c have NaN: homogeneity is tested by `LinTest`."""
         fit = self._results.require_fit("pvalues")
-        return labelled(fit, inference.pvalues(fit.values, fit.errors))
+        return labelled(fit, inference.parameter_pvalues(fit))
+
+    @property
+    def resids(self) -> pd.Series:
+        """The residuals, indexed by (entity, time)."""
+        fit = self._results.require_fit("resids")
+        return pd.Series(fit.residuals, self._results.panel.index(), name="residual", copy=True)
+
+    @property
+    def fitted_values(self) -> pd.Series:
+        """y less `resids`, so with the fixed effects, indexed by (entity, time)."""
+        self._results.require_fit("fitted_values")
+        return prediction.predict(self._results, None).rename("fitted_values")
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of `params`, of the kind that `vcov` names.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row and a column for each parameter. They are NaN for one that has no standard error.
+
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=100, T=10, seed=1)
+        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
+        >>> m.cov_params().shape
+        (6, 6)
+        """
+        fit = self._results.require_fit("cov_params")
+        return pd.DataFrame(fit.cov, list(fit.labels), list(fit.labels), copy=True)
+
+    def tidy(self, level: float = 0.95, *, alpha: float | None = None) -> pd.DataFrame:
+        """The estimates as one table, with pyfixest's column names.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level of the intervals.
+        alpha : float, optional
+            One minus the level, in its place.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter: `Estimate`, `Std. Error`, `t value`, `Pr(>|t|)`, `2.5%` and `97.5%`. γ and c have
+            no t-ratio or p-value.
+
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=100, T=10, seed=1)
+        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
+        >>> list(m.tidy().index)
+        ['x1_0', 'x2_0', 'x1_1', 'x2_1', 'gamma', 'c_1']
+        """
+        return inference.tidy(self._results.require_fit("tidy"), inference.confidence_level(level, alpha))
 
     @property
     def gradient_norm(self) -> float:
@@ -111,7 +168,10 @@ class PostEstimation(HasResults):
         fit, level = self._results.require_fit("conf_int"), inference.confidence_level(level, alpha)
         if arguments.choices(method, "method", ("wald", "bootstrap")) == ["wald"]:
             return inference.wald_intervals(fit, level)
-        with one_blas_thread(), resampling(iB, seed, parallel, cpus, client) as draws:
+        with (
+            one_blas_thread(),
+            resampling(iB, seed, parallel, cpus, client, self._results.conventions.limited_to_r) as draws,
+        ):
             return inference.bootstrap_intervals(fit, level, draws)
 
     def wald_test(self, restriction: Any = None, value: Any = None, *, formula: Any = None) -> inference.WaldTest:
@@ -121,13 +181,59 @@ class PostEstimation(HasResults):
         fit = self._results.require_fit("wald_test")
         return inference.wald_test(fit, restriction if formula is None else formula, value)
 
-    def coefficients(self) -> pd.DataFrame:
-        """β₀ + β₁g on each row, as columns `x` and `x_se`. The errors include the uncertainty in γ and c."""
-        return coefficients.coefficients(self._results)
+    def coefficients(self, at: Any = None, by: str | None = None) -> pd.DataFrame:
+        """Each regressor's coefficient, β₀ + β₁g. The standard errors include the uncertainty in γ and c.
 
-    def marginal_effects(self) -> pd.DataFrame:
-        """∂y/∂x on each row, with errors. For a transition variable it includes the effect through g."""
-        return coefficients.marginal_effects(self._results)
+        Parameters
+        ----------
+        at : number, str, list or dict, optional
+            Values of the transition variable, or its percentiles as in `"90%"`: a row for each, indexed by the value.
+            For several transition variables give a dict, as in `{"q": ["10%", "90%"], "q2": 1.5}`. There is then a row
+            for each combination, and a variable left out is held at its median. Time is `"t/T"`.
+        by : {"entity", "time"}, optional
+            The mean over each individual's rows, or each period's, with the standard error of that mean.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns `x` and `x_se` for each regressor. With neither argument, a row for each (entity, time).
+
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=100, T=10, seed=1)
+        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
+        >>> m.coefficients(at=["10%", 3.5, "90%"]).shape
+        (3, 4)
+        """
+        return coefficients.coefficients(self._results, at, by)
+
+    def marginal_effects(self, at: Any = None, by: str | None = None) -> pd.DataFrame:
+        """∂y/∂x. For a transition variable it includes the effect through g, which `at` takes at the regressors' means.
+
+        Parameters
+        ----------
+        at : number, str, list or dict, optional
+            Values of the transition variable, or its percentiles as in `"90%"`: a row for each, indexed by the value.
+            For several transition variables give a dict, as in `{"q": ["10%", "90%"], "q2": 1.5}`. There is then a row
+            for each combination, and a variable left out is held at its median. Time is `"t/T"`.
+        by : {"entity", "time"}, optional
+            The mean over each individual's rows, or each period's, with the standard error of that mean.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns `x` and `x_se` for each regressor and transition variable. With neither argument, a row for each (entity, time).
+
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=100, T=10, seed=1)
+        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
+        >>> list(m.marginal_effects(by="time").columns)
+        ['x1', 'x1_se', 'x2', 'x2_se', 'q', 'q_se']
+        """
+        return coefficients.marginal_effects(self._results, at, by)
 
     def predict(self, data: Any = None) -> pd.Series:
         """Fitted values, fixed effects included: of the rows kept, or of each row of `data`."""

@@ -154,7 +154,7 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
     def _resample(
         self, step: Callable[[Results, Resampling], Results], method: Any, given: dict[str, Any], *options: Any
     ) -> Self:
-        with resampling(given["iB"], *options) as draws:
+        with resampling(given["iB"], *options, signs_only=self._results.conventions.limited_to_r) as draws:  # type: ignore[misc]
             return self._run(lambda results: step(results, draws), method, given, draws.seed)
 
     def clone(self, deep: bool = False) -> Self:

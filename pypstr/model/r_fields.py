@@ -151,7 +151,7 @@ class RFields(HasResults):
 
     @property
     def se(self) -> pd.Series | None:
-        """Standard errors of `est`, clustered by individual."""
+        """Standard errors of `est`, of the kind that `vcov` names."""
         return self._of_fit(lambda fit: labelled(fit, fit.errors))
 
     @property

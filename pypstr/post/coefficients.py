@@ -1,19 +1,20 @@
-"""Coefficients that vary with the transitions, with standard errors by the delta method."""
+"""Coefficients that vary with the transitions, and marginal effects, with their standard errors."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pypstr.arguments import quoted
-from pypstr.core.fit.fitted import Fitted
-from pypstr.core.fit.smooth_rival import allowing_for
-from pypstr.core.fit.switching import Block, Surface
-from pypstr.core.linalg.arrays import Floats, combine, squares
-from pypstr.errors import warn
-from pypstr.results import Fit, Results
+from pypstr.core.fit.switching import Block, Surface, Switching
+from pypstr.core.linalg.arrays import Floats, combine
+from pypstr.notes import inference as notes
+from pypstr.notes.kind import warn
+from pypstr.post.uncertainty import with_errors
+from pypstr.post.where import Where, requested
+from pypstr.results import Results
 
 _STEP = 1e-5
 
@@ -23,93 +24,104 @@ def regressors(results: Results) -> tuple[str, ...]:
     return tuple(dict.fromkeys(results.panel.indep + sum(fit.block_names, ())))
 
 
-def _coefficient(results: Results, arrays: Fitted, name: str, q: tuple[Floats, ...], rows: int) -> Floats:
-    """The gradient in (β, θ) of a regressor's coefficient, where the transition variables are `q`.
+class Coefficient:
+    """A regressor's coefficient at some points, as a function of (β, θ).
 
-    The coefficient is the regression function of a row in which that regressor is 1 and the others are 0.
+    It is the regression function of a row in which that regressor is 1 and the others are 0.
     """
-    solved, model, indep = arrays.estimate, arrays.switching, results.panel.indep
-    gradient = np.zeros((len(solved.influence), rows))
-    if name in indep:
-        gradient[indep.index(name)] = 1
-    if model.blocks:
-        block_names = results.require_fit("This").block_names
-        units = (np.array([[float(other == name)] for other in names]) for names in block_names)
-        blocks = tuple(Block(unit, block.transitions) for unit, block in zip(units, model.blocks, strict=True))
-        surface = Surface(replace(model, blocks=blocks, q=q), solved.theta)
-        gradient[len(indep) : len(solved.beta)] = surface.terms()
-        gradient[len(solved.beta) :] = surface.gradient(surface.jumps(arrays.switching_beta))
-    return gradient
+
+    def __init__(self, results: Results, name: str, where: Where) -> None:
+        self._fit, self._where = results.require_fit("This"), where
+        self._linear = np.array([float(other == name) for other in results.panel.indep])
+        units = [np.array([[float(other == name)] for other in names]) for names in self._fit.block_names]
+        self._model = self._with(units)
+
+    def _with(self, regressors: list[Floats]) -> Switching:
+        model = self._fit.arrays.switching
+        blocks = (Block(values, block.transitions) for values, block in zip(regressors, model.blocks, strict=True))
+        return replace(model, blocks=tuple(blocks), q=self._where.q)
+
+    def value(self, beta: Floats, theta: Floats) -> Floats:
+        linear = len(self._linear)
+        values = np.full(self._where.points, beta[:linear] @ self._linear)
+        if self._model.blocks:
+            values += beta[linear:] @ self._terms(theta)
+        return self._where.gather(values)
+
+    def gradient(self, beta: Floats, theta: Floats) -> Floats:
+        linear, gradient = len(self._linear), np.zeros((len(beta) + len(theta), self._where.points))
+        gradient[:linear] = self._linear[:, None]
+        if self._model.blocks:
+            gradient[linear : len(beta)] = self._terms(theta)
+            gradient[len(beta) :] = self._by_theta(beta[linear:], theta)
+        return self._where.gather(gradient)
+
+    def _terms(self, theta: Floats) -> Floats:
+        return Surface(self._model, theta).terms()
+
+    def _by_theta(self, beta: Floats, theta: Floats) -> Floats:
+        surface = Surface(self._model, theta)
+        return surface.gradient(surface.jumps(beta))
+
+    def table(self) -> pd.DataFrame:
+        return with_errors(self._fit, self.value, self.gradient, self._where.index)
 
 
-def _with_errors(fit: Fit, gradient_of: Callable[[Fitted], Floats]) -> tuple[Floats, Floats]:
-    """Values and standard errors of a quantity that is linear in β, from its gradient in (β, θ)."""
+class _EffectOfQ(Coefficient):
+    """A transition variable's own coefficient, plus ∂(β'Z)/∂q. At chosen points other regressors are at their means."""
 
-    def at(arrays: Fitted) -> tuple[Floats, Floats]:
-        solved, gradient = arrays.estimate, gradient_of(arrays)
-        used = np.flatnonzero(gradient.any(axis=1))
-        # A square root of the covariance keeps the variance from going negative where large terms cancel.
-        root = np.linalg.qr(solved.influence[used].T, mode="r")
-        errors = np.nan if solved.degenerate[used].any() else 1.0
-        return solved.beta @ gradient[: len(solved.beta)], errors * np.sqrt(squares((root @ gradient[used]).T))
+    def __init__(self, results: Results, name: str, where: Where) -> None:
+        super().__init__(results, name, where)
+        self._which = {j for j, variable in enumerate(self._fit.q_variables) if variable == name}
+        regressors = [block.regressors for block in self._fit.arrays.switching.blocks]
+        if where.chosen:
+            regressors = [
+                np.array([where.chosen.get(label, np.full(where.points, row.mean())) for label, row in zip(*block)])  # noqa: B905
+                for block in zip(self._fit.block_names, regressors, strict=True)
+            ]
+        self._whole = self._with(regressors)
 
-    found = at(fit.arrays)
-    return (found[0], allowing_for(found, at(fit.gentler))) if fit.gentler else found
-
-
-def _frame(fit: Fit, names: Iterable[str], gradient: Callable[[str, Fitted], Floats], index: pd.Index) -> pd.DataFrame:
-    pairs = {name: _with_errors(fit, partial(gradient, name)) for name in names}
-    labels = [label for name in pairs for label in (name, f"{name}_se")]
-    return pd.DataFrame(np.column_stack([part for pair in pairs.values() for part in pair]), index, labels)
-
-
-def coefficients_at(results: Results, q: tuple[Floats, ...], index: pd.Index) -> pd.DataFrame:
-    """β₀ + β₁g and its standard error at chosen values of each transition's variable, a row per entry of `index`."""
-
-    def gradient(name: str, arrays: Fitted) -> Floats:
-        return _coefficient(results, arrays, name, q, len(index))
-
-    return _frame(results.require_fit("coefficients"), regressors(results), gradient, index)
-
-
-def coefficients(results: Results) -> pd.DataFrame:
-    return coefficients_at(results, results.require_fit("coefficients").arrays.switching.q, results.panel.index())
-
-
-def marginal_effects(results: Results) -> pd.DataFrame:
-    fit, panel = results.require_fit("marginal_effects"), results.panel
-    variables = fit.q_variables
-
-    if results.terms and results.terms.tangled:
-        warn(
-            f"The formula uses {quoted(results.terms.tangled)} in more than one term. Each column is the effect of "
-            "that term with the other terms held fixed, not the whole effect of the variable."
-        )
-
-    def gradient(name: str, arrays: Fitted) -> Floats:
-        result = _coefficient(results, arrays, name, arrays.switching.q, panel.layout.rows)
-        if through := [j for j, variable in enumerate(variables) if variable == name]:
-            result[len(panel.x) :] += _through_transitions(arrays, through)
-        return result
-
-    return _frame(fit, dict.fromkeys((*regressors(results), *variables)), gradient, panel.index())
-
-
-def _through_transitions(arrays: Fitted, which: list[int]) -> Floats:
-    """The gradient in the switching β and in θ of ∂(β'Z)/∂q, for the transitions in that q."""
-    model, theta, beta = arrays.switching, arrays.estimate.theta, arrays.switching_beta
-
-    def terms_by_q(at: Floats) -> Floats:
-        surface, result = Surface(model, at), np.zeros((model.columns, arrays.layout.rows))
+    def _terms_by_q(self, theta: Floats) -> Floats:
+        model = self._whole
+        surface, result = Surface(model, theta), np.zeros((model.columns, self._where.points))
         for block, rows in zip(model.blocks, model.beta_slices, strict=True):
-            for j in set(block.transitions) & set(which):
+            for j in set(block.transitions) & self._which:
                 # Raising q is lowering every location.
                 result[rows] -= surface.block_terms(block, j) * surface.transitions[j].gradient[1:].sum(axis=0)
         return result
 
-    steps = np.diag(_STEP * arrays.box.spread) if arrays.box else np.zeros((0, 0))
-    by_theta = [combine(beta, terms_by_q(theta + step) - terms_by_q(theta - step)) / (2 * step.sum()) for step in steps]
-    return np.vstack([terms_by_q(theta), *by_theta])
+    def _terms(self, theta: Floats) -> Floats:
+        return super()._terms(theta) + self._terms_by_q(theta)
+
+    def _by_theta(self, beta: Floats, theta: Floats) -> Floats:
+        box, terms = self._fit.arrays.box, self._terms_by_q
+        steps = np.diag(_STEP * box.spread) if box else np.zeros((0, 0))
+        through = [combine(beta, terms(theta + step) - terms(theta - step)) / (2 * step.sum()) for step in steps]
+        return super()._by_theta(beta, theta) + np.array(through)
+
+
+def coefficient_tables(results: Results, where: Where) -> dict[str, pd.DataFrame]:
+    """β₀ + β₁g: for each regressor, a table with `estimate` and `se`."""
+    return {name: Coefficient(results, name, where).table() for name in regressors(results)}
+
+
+def side_by_side(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The users' form of such tables: columns `x` and `x_se` for each."""
+    labels = [label for name in tables for label in (name, f"{name}_se")]
+    return pd.DataFrame(np.hstack([*tables.values()]), next(iter(tables.values())).index.copy(), labels)
+
+
+def coefficients(results: Results, at: Any = None, by: Any = None) -> pd.DataFrame:
+    results.require_fit("coefficients")
+    return side_by_side(coefficient_tables(results, requested(results, at, by)))
+
+
+def marginal_effects(results: Results, at: Any = None, by: Any = None) -> pd.DataFrame:
+    variables, where = results.require_fit("marginal_effects").q_variables, requested(results, at, by)
+    if results.terms and results.terms.tangled:
+        warn(notes.TANGLED_TERMS(names=quoted(results.terms.tangled)))
+    kinds = dict.fromkeys(regressors(results), Coefficient) | dict.fromkeys(variables, _EffectOfQ)
+    return side_by_side({name: kind(results, name, where).table() for name, kind in kinds.items()})
 
 
 def regime_coefficients(results: Results, on: tuple[int, ...]) -> pd.DataFrame:
@@ -123,6 +135,6 @@ def regime_coefficients(results: Results, on: tuple[int, ...]) -> pd.DataFrame:
         owners += block_names if set(block.transitions) <= set(on) else [None] * len(block_names)  # type: ignore[list-item]
     weights = np.array([[float(owner == name) for owner in owners] for name in names])
     solved = fit.arrays.estimate
-    errors = np.sqrt(squares(weights @ solved.influence[: len(owners)]))
+    errors = np.sqrt(np.sum((weights @ solved.influence[: len(owners)]) ** 2, axis=1))
     errors[weights @ np.isnan(fit.errors[: len(owners)]) > 0] = np.nan
     return pd.DataFrame({"estimate": weights @ solved.beta, "se": errors}, index=list(names))

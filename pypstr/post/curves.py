@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
-from scipy import special
 
 from pypstr.core.linalg.arrays import Floats
-from pypstr.post.coefficients import coefficients_at
-from pypstr.post.inference import pvalues
+from pypstr.post.coefficients import coefficient_tables
+from pypstr.post.where import on_grid
 from pypstr.results import Fit, Results
 
 
@@ -24,31 +22,11 @@ def moved_by(fit: Fit, which: int) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for block, names in blocks if which in block.transitions for name in names))
 
 
-def held_values(fit: Fit, *varied: str) -> dict[str, float]:
-    """The median of each transition variable that a plot does not vary."""
-    pairs = zip(fit.transitions, fit.arrays.switching.q, strict=True)
-    return {one.variable: float(np.median(q)) for one, q in pairs if one.variable not in varied}
-
-
 def coefficients_along(results: Results, grid: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
     """Each regressor's `estimate` and `se` where variables take the values of `grid`, and the others their medians."""
-    fit, size = results.require_transition("This"), len(next(iter(grid.values())))
-    values = {name: np.full(size, median) for name, median in held_values(fit, *grid).items()} | dict(grid)
-    table = coefficients_at(results, tuple(values[one.variable] for one in fit.transitions), pd.RangeIndex(size))
-    # By position, since a regressor may itself be called "x_se".
-    return {
-        name: table.iloc[:, 2 * j : 2 * j + 2].set_axis(["estimate", "se"], axis=1)
-        for j, name in enumerate(table.columns[::2])
-    }
+    return coefficient_tables(results, on_grid(results.require_transition("This"), grid))
 
 
 def response(results: Results, name: str, grid: Mapping[str, Floats]) -> Floats:
     """(β₀ + β₁g)·x of the regressor `name`, which `grid` must hold."""
     return coefficients_along(results, grid)[name]["estimate"].to_numpy() * grid[name]
-
-
-def with_band(table: pd.DataFrame, level: float) -> pd.DataFrame:
-    """`estimate` and `se`, joined by the pointwise normal `lower` and `upper` and by the two-sided `pvalue`."""
-    estimate, se = table["estimate"].to_numpy(), table["se"].to_numpy()
-    half = special.ndtri((1 + level) / 2) * se
-    return table.assign(lower=estimate - half, upper=estimate + half, pvalue=pvalues(estimate, se))

@@ -16,13 +16,29 @@ from pypstr.core.linalg.arrays import Floats, ratio, squares
 from pypstr.core.linalg.basis import independent, orthonormalise, slopes
 from pypstr.errors import PSTRError, warn
 from pypstr.post.restrictions import restrictions
+from pypstr.post.uncertainty import pvalues, quantile
 from pypstr.results import Fit
 from pypstr.steps.testing import Resampling
 
 
-def pvalues(values: Floats, errors: Floats) -> Floats:
-    """Two-sided, from the normal distribution."""
-    return np.where(errors > 0, 2 * special.ndtr(-np.abs(ratio(values, errors))), np.nan)
+def parameter_pvalues(fit: Fit) -> Floats:
+    """NaN for γ and c: γ = 0 leaves c unidentified, and c = 0 means nothing."""
+    is_slope = np.arange(len(fit.values)) < len(fit.arrays.estimate.beta)
+    return np.where(is_slope, pvalues(fit.values, fit.errors, fit.df), np.nan)
+
+
+def tidy(fit: Fit, level: float) -> pd.DataFrame:
+    """Under pyfixest's column names."""
+    p, ends = parameter_pvalues(fit), wald_intervals(fit, level)
+    columns = {
+        "Estimate": fit.values,
+        "Std. Error": fit.errors,
+        "t value": np.where(np.isnan(p), np.nan, ratio(fit.values, fit.errors)),
+        "Pr(>|t|)": p,
+        f"{50 * (1 - level):.4g}%": ends["lower"].to_numpy(),
+        f"{50 * (1 + level):.4g}%": ends["upper"].to_numpy(),
+    }
+    return pd.DataFrame(columns, pd.Index(fit.labels, name="Coefficient"))
 
 
 def confidence_level(level: Any, alpha: Any) -> float:
@@ -38,7 +54,7 @@ def _intervals(fit: Fit, lower: Floats, upper: Floats) -> pd.DataFrame:
 
 
 def wald_intervals(fit: Fit, level: float) -> pd.DataFrame:
-    half = special.ndtri((1 + level) / 2) * fit.errors
+    half = quantile(level, fit.df) * fit.errors
     return _intervals(fit, fit.values - half, fit.values + half)
 
 
@@ -78,11 +94,15 @@ def bootstrap_intervals(fit: Fit, level: float, resampling: Resampling) -> pd.Da
 
 @dataclass(frozen=True)
 class WaldTest:
-    """A χ² test of linear restrictions. `stat` and `pval` are linearmodels' names for the same numbers."""
+    """A test of linear restrictions. `stat` and `pval` are linearmodels' names for the same numbers.
+
+    `statistic` is χ²(df). Where intervals use t quantiles, `pvalue` is that of statistic/df in F(df, df_denom).
+    """
 
     statistic: float
     df: int
     pvalue: float
+    df_denom: int | None = None
 
     @property
     def stat(self) -> float:
@@ -93,6 +113,10 @@ class WaldTest:
         return self.pvalue
 
     def __str__(self) -> str:
+        if self.df_denom:
+            return (
+                f"Wald test: F({self.df}, {self.df_denom}) = {self.statistic / self.df:.4g}, p-value {self.pvalue:.4g}"
+            )
         return f"Wald test: chi2({self.df}) = {self.statistic:.4g}, p-value {self.pvalue:.4g}"
 
 
@@ -117,7 +141,10 @@ def wald_test(fit: Fit, restriction: Any, value: Any) -> WaldTest:
         )
     statistic = float(squares((matrix @ fit.values - target) @ slopes(spread, basis, basis).T))
     _warn_if_unidentified(fit, matrix, target)
-    return WaldTest(statistic, len(matrix), float(special.chdtrc(len(matrix), statistic)))
+    count = len(matrix)
+    if np.isfinite(fit.df):
+        return WaldTest(statistic, count, float(special.fdtrc(count, fit.df, statistic / count)), int(fit.df))
+    return WaldTest(statistic, count, float(special.chdtrc(count, statistic)))
 
 
 def _warn_if_unidentified(fit: Fit, matrix: Floats, target: Floats) -> None:

@@ -35,7 +35,7 @@ def time_effects(results: Results) -> pd.DataFrame:
             "their mean loadings. Make the model without factors to see them."
         )
     solved = fit.arrays.estimate
-    errors = time_effect_errors(layout, solved, jacobian(fit.arrays.x, fit.arrays.surface, solved.beta))
+    errors = time_effect_errors(layout, solved, jacobian(fit.arrays.x, fit.arrays.surface, solved.beta), fit.covariance)
     return pd.DataFrame({"estimate": effects(fit)[1], "se": errors}, index=results.panel.periods)
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from pypstr.core.inference.lm import LMTest
 from pypstr.model import PSTR, results_of
-from pypstr.post.curves import coefficients_along, with_band
+from pypstr.post.curves import coefficients_along
+from pypstr.post.uncertainty import with_band
 from pypstr.replication.analyses import CONSTANCY, FIRM
 from pypstr.replication.run import Replication
 from pypstr.replication.tables import evaluation_tests
@@ -29,7 +30,7 @@ def _coefficients(done: Replication) -> list[dict[str, pd.DataFrame]]:
     """For each model, each firm variable's coefficient at the percentiles of Tobin's Q."""
     grid = {"vala": np.percentile(done.data["vala"], _PERCENTILES)}
     along = (coefficients_along(results_of(model), grid) for model in _models(done))
-    return [{name: with_band(tables[name], 1 - _LEVEL) for name in FIRM} for tables in along]
+    return [{name: with_band(tables[name], 1 - _LEVEL, np.inf) for name in FIRM} for tables in along]
 
 
 def changes(done: Replication) -> Iterator[str]:

@@ -10,7 +10,7 @@ _SELECT_ORDER = 3
 METHODS = {
     "WCB": "wild cluster bootstrap",
     "WB": "wild bootstrap",
-    "HAC": "chi-squared LM test clustered by individual",
+    "HAC": "cluster-robust chi-squared LM test",
     "LM": "standard chi-squared LM test",
 }
 

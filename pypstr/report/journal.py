@@ -10,7 +10,7 @@ from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.post.coefficients import regressors
 from pypstr.post.goodness import goodness
-from pypstr.post.inference import pvalues
+from pypstr.post.uncertainty import pvalues
 from pypstr.report import evidence
 from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table
 from pypstr.report.regimes import extreme_regimes, switching_names
@@ -61,7 +61,7 @@ class _Model:
         if value == error == 0:
             return Number("0"), ""
         starred = starred and not self.fit.errors_mean_nothing
-        marks = stars(float(pvalues(np.array(value), np.array(error)))) if starred else ""
+        marks = stars(float(pvalues(np.array(value), np.array(error), self.fit.df))) if starred else ""
         return Number(decimals(value, self.style.digits), marks), Number(f"({decimals(error, self.style.digits)})")
 
     def slopes(self) -> Entries:

@@ -14,7 +14,7 @@ from pypstr._version import __version__
 from pypstr.core.inference.lm import LMTest
 from pypstr.data.panel import Panel
 from pypstr.post.goodness import goodness
-from pypstr.post.inference import pvalues
+from pypstr.post.uncertainty import pvalues
 from pypstr.rcompat.stream import Seed
 from pypstr.report.regimes import extreme_regimes
 from pypstr.results import Bootstrap, Decision, Fit, Results, Search, Selection, Tests, Transition
@@ -108,12 +108,23 @@ def _fit(results: Results, fit: Fit) -> Record:
         "model": "time-varying" if fit.time_varying else ("linear", "pstr", "additive")[min(len(fit.transitions), 2)],
         "est": labelled(fit.values),
         "se": labelled(fit.errors),
-        "pvalues": labelled(pvalues(fit.values, fit.errors)[:slopes]),
+        "pvalues": labelled(pvalues(fit.values, fit.errors, fit.df)[:slopes]),
         "cov": labelled(map(labelled, fit.cov)),
         "transitions": list(map(_transition, fit.transitions)),
         "regimes": regimes,
-        "fit": asdict(goodness(fit)) | {"clustered": fit.clustered},
+        "fit": asdict(goodness(fit)) | {"clustered": fit.covariance.by_cluster} | _errors(results, fit),
         "search": fit.search and _search(fit.search),
+    }
+
+
+def _errors(results: Results, fit: Fit) -> Record:
+    return {
+        "vcov": fit.covariance.name,
+        "standard_errors": fit.covariance.description,
+        "cluster": results.choices.cluster,
+        "clusters": fit.arrays.layout.clusters,
+        "bandwidth": getattr(fit.covariance, "lags", None),
+        "df_t": fit.df,
     }
 
 

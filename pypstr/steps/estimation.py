@@ -15,13 +15,11 @@ from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.results import Fit, Results, Rival, Search, Transition
-from pypstr.steps.estimator_warnings import estimator_warnings
 from pypstr.steps.factors import absorbing, searched
 from pypstr.steps.fit_warnings import fit_warnings
 from pypstr.steps.parameters import parameter_labels, values_and_cov
 from pypstr.steps.request import Form, method_name
 from pypstr.steps.searching import Found, search_as_r, search_globally, search_locally
-from pypstr.steps.shock_warnings import shock_warnings
 
 _DEFAULT_DISTANCE = 2
 
@@ -77,7 +75,6 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
         results = replace(results, panel=absorbing(results.panel, found.layout, results.choices.factors))
     panel, conventions, model = results.panel, results.conventions, form.switching
     labels, renamed = parameter_labels(panel, form)
-    clustered = conventions.keeps_invalid_errors or panel.layout.individuals > 1
 
     def fitted_at(theta: Floats) -> Fitted:
         box = limits and limits.including(theta)
@@ -94,17 +91,10 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
             gentler = fitted_at(found.gentler)
     values, cov = values_and_cov(arrays, gentler, conventions.keeps_invalid_errors)
     search = _search(form, found, limits, arrays.estimate, labels) if found and limits else None
-    fit = Fit(arrays, form.block_names, _transitions(form, theta), labels, values, cov, clustered, search, gentler)
-    return replace(
-        fit,
-        notes=(
-            *notes,
-            *renamed,
-            *shock_warnings(results, fit),
-            *estimator_warnings(results, fit),
-            *fit_warnings(fit, found),
-        ),
+    fit = Fit(
+        arrays, form.block_names, _transitions(form, theta), labels, values, cov, results.covariance, search, gentler
     )
+    return replace(fit, notes=(*notes, *renamed, *checked(results, fit), *fit_warnings(fit, found)))
 
 
 def _transitions(form: Form, theta: Floats) -> tuple[Transition, ...]:

@@ -28,6 +28,8 @@ def _inference(fit: Fit) -> Iterator[str]:
             "R clusters the standard errors by individual, and with a single time series they are meaningless. These "
             'are R\'s numbers; compat="corrected" gives heteroskedasticity-robust ones.'
         )
+    elif fit.covariance.name not in ("cluster", "white"):
+        pass
     elif individuals == 1:
         yield "A single time series has no clusters: standard errors allow for heteroskedasticity, not autocorrelation."
     elif individuals <= max(len(fit.values), 9):

@@ -44,11 +44,12 @@ def values_and_cov(arrays: Fitted, gentler: Fitted | None, keep_invalid: bool) -
 
 
 def _in_gamma(arrays: Fitted) -> tuple[Floats, Floats]:
-    """By the delta method: dγ = γ·dδ."""
+    """By the delta method: dγ = γ·dδ. The jackknife has γ itself from each refit."""
     solved = arrays.estimate
     values = np.concatenate([solved.beta, solved.theta])
     at = [len(solved.beta) + part.start for part in arrays.switching.theta_slices]
     values[at] = np.exp(np.minimum(values[at], 300))
     influence = solved.influence.copy()
     influence[at] *= values[at, None]
+    influence[np.ix_(at, solved.refitted)] = (values[at] - np.exp(np.minimum(solved.replicates[:, at], 300))).T
     return values, influence @ influence.T

@@ -105,8 +105,7 @@ def _decide(results: Results, fit: Fit, level: float, resampling: Resampling) ->
     usable = {name: test for name, test in tests.items() if np.isfinite(test.LM1_X)}
     if not usable and not fit.transitions:
         raise PSTRError(f"select cannot test homogeneity. {tests[panel.tvars[0]].reason} Let fewer regressors switch.")
-    # N individuals give 2^(N−1) distinct cluster draws, which must be enough to reach the level.
-    cluster = 2.0 ** (1 - panel.layout.individuals) <= level / 2
+    cluster = resampling.reaches(panel.layout, level)
     decision = Decision(len(fit.transitions), level, np.nan, "WCB" if cluster else "WB", "HAC", (), None)
     if not usable:
         return decision

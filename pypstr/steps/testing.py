@@ -11,14 +11,11 @@ from pypstr import arguments
 from pypstr.core.effects.layout import Layout
 from pypstr.core.inference.bootstrap import Mapper, Statistic, draw, pvalue
 from pypstr.core.inference.lm import LMTest
-from pypstr.core.inference.signs import SignStream
+from pypstr.core.inference.signs import FEW_CLUSTERS, SignStream
 from pypstr.core.linalg.arrays import Floats
 from pypstr.parallel import Workers
 from pypstr.rcompat.stream import Seed, open_stream
 from pypstr.results import Bootstrap, Tests
-
-# With fewer individuals there are under 256 distinct cluster draws.
-_FEW_CLUSTERS = 9
 
 
 def as_tests(variable: str, tests: Iterable[LMTest], notes: tuple[str, ...] = ()) -> Tests:
@@ -28,12 +25,17 @@ def as_tests(variable: str, tests: Iterable[LMTest], notes: tuple[str, ...] = ()
 
 @dataclass(frozen=True)
 class Resampling:
-    """The options of a bootstrap call, and its signs."""
+    """The options of a bootstrap call, and its signs. R's releases take `signs_only`, however few the clusters."""
 
     draws: int
     workers: Workers
     stream: SignStream
     seed: Seed
+    signs_only: bool = False
+
+    def reaches(self, layout: Layout, level: float) -> bool:
+        """Whether the cluster bootstrap can reject. About half the draws whose weights share a sign beat the sample."""
+        return 2.0**-layout.clusters <= level
 
     @contextmanager
     def running(self, label: str, bootstraps: int) -> Iterator["Run"]:
@@ -48,7 +50,7 @@ class Resampling:
         if layout.individuals == 1:
             rows = tuple((statistic, wild, np.nan) for statistic, wild, _ in rows)
             notes += ("The WCB p-value is NaN: a single time series has no individuals to cluster by. Use WB.",)
-        elif layout.individuals < _FEW_CLUSTERS:
+        elif self.signs_only and layout.individuals < FEW_CLUSTERS:
             distinct = 2 ** (layout.individuals - 1)
             notes += (
                 f"With {layout.individuals} individuals the cluster bootstrap has only {distinct} distinct draws, so "
@@ -62,10 +64,12 @@ class Resampling:
 
 
 @contextmanager
-def resampling(draws: Any, seed: Any, parallel: bool, cpus: Any, client: Any) -> Iterator[Resampling]:
+def resampling(
+    draws: Any, seed: Any, parallel: bool, cpus: Any, client: Any, signs_only: bool = False
+) -> Iterator[Resampling]:
     draws, workers = arguments.draws(draws), Workers.of(parallel, cpus, client)
     with open_stream(seed) as (stream, used):
-        yield Resampling(draws, workers, stream, used)
+        yield Resampling(draws, workers, stream, used, signs_only)
 
 
 @dataclass(frozen=True)
@@ -75,8 +79,10 @@ class Run:
 
     def draw(self, statistic: Statistic) -> Floats:
         """A row per draw, and a column per statistic."""
-        draws = self.resampling.draws
-        return draw(statistic, draws, self.resampling.stream, self.mapper).reshape(draws, -1)
+        options = self.resampling
+        return draw(statistic, options.draws, options.stream, self.mapper, options.signs_only).reshape(
+            options.draws, -1
+        )
 
     def rows(self, observed: list[float], statistic: Callable[[bool], Statistic]) -> list[tuple[float, float, float]]:
         """(LM, WB, WCB) for the last columns of a statistic, which is made with `cluster`. WB draws first, as in R."""

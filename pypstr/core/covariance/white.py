@@ -7,6 +7,7 @@ from pypstr.core.linalg.arrays import Floats
 
 
 class White:
+    name, by_cluster, by_period = "white", False, False
     description = "robust to heteroskedasticity"
 
     def sums(self, layout: Layout, scores: Floats) -> Floats:

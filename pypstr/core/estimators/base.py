@@ -6,7 +6,7 @@ from typing import Protocol
 
 from pypstr.core.covariance.base import Covariance
 from pypstr.core.fit.equation import Equation
-from pypstr.core.fit.estimate import Estimate
+from pypstr.core.fit.estimate import Collinear, Estimate
 from pypstr.core.fit.fitted import Fitted
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.search import local_minimum
@@ -57,7 +57,10 @@ def solve(equation: Equation, estimator: Estimator, covariance: Covariance, thet
     def refit(kept: Mask) -> Estimate:
         part, same = equation.on_rows(kept), estimator.on_rows(kept)
         found = theta if box is None else local_minimum(same.problem(part), theta, box).theta
-        return same.estimate(part, found, part.layout.totals)
+        try:
+            return same.estimate(part, found, part.layout.totals)
+        except Collinear:  # g may have become flat on these rows; if they identify too little at θ too, that stands
+            return same.estimate(part, theta, part.layout.totals)
 
     layout = equation.layout
     return covariance.finish(layout, estimator.estimate(equation, theta, partial(covariance.sums, layout)), refit)

@@ -29,7 +29,8 @@ class Estimate:
     """β lists the coefficients of X, then those of each block. `cov` is that of (β, θ), so in δ and not γ.
 
     A parameter that is not `identified` has a zero row in `cov`: the others are then conditional on it.
-    `influence` has a row per parameter, and cov = influence·influence'. Intervals use t quantiles with `df`.
+    `influence` has a row per parameter, and cov = influence·influence'. Intervals use t quantiles with `df`. The
+    columns `refitted` are the jackknife's: the estimate less its value without one cluster.
     """
 
     beta: Floats
@@ -41,6 +42,16 @@ class Estimate:
     gradient: Floats  # of the sum of squares in θ
     degenerate: Mask  # slopes whose clustered variance is zero by construction, whatever the errors
     df: float = np.inf
+    refitted: tuple[int, ...] = ()
+
+    @property
+    def parameters(self) -> Floats:
+        return np.append(self.beta, self.theta)
+
+    @property
+    def replicates(self) -> Floats:
+        """(β, θ) of each of the jackknife's refits."""
+        return self.parameters - self.influence[:, list(self.refitted)].T
 
     @property
     def cov(self) -> Floats:
@@ -71,7 +82,7 @@ def estimate(
     """Least squares given θ, and the sandwich whose bread is the full Hessian, with no small-sample factor.
 
     Away from a minimum the Hessian depends on whether it is taken in γ or in δ. `sums` adds up the rows' scores,
-    by default for each individual.
+    by default for each cluster.
     """
     surface = Surface(switching, theta)
     regressors = stack([x, surface.terms()]) if switching.blocks else x
@@ -86,7 +97,7 @@ def estimate(
     del regressors, design
 
     def scores(variables: Floats) -> Floats:
-        return (sums or layout.totals)(variables * residuals)
+        return (sums or layout.cluster_totals)(variables * residuals)
 
     def result(influence: Floats, identified: Mask, gradient: Floats) -> Estimate:
         plain = squares(to_beta) * squares(residuals) / layout.rows

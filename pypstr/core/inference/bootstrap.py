@@ -1,14 +1,15 @@
-"""The wild bootstrap (WB, a sign per row) and the wild cluster bootstrap (WCB, a sign per individual)."""
+"""The wild bootstrap (WB, a sign per row) and the wild cluster bootstrap (WCB, a weight per cluster)."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from pypstr.core.effects.layout import Layout
 from pypstr.core.inference.homogeneity import Hypothesis
-from pypstr.core.inference.signs import SignStream
+from pypstr.core.inference.signs import FEW_CLUSTERS, SignStream, six_point
 from pypstr.core.linalg.arrays import Floats, Signs, ratio, squares, stack, standardise
 from pypstr.core.linalg.basis import orthonormalise, slopes
 
@@ -34,10 +35,11 @@ class Statistic(Protocol):
     def __call__(self, signs: Signs, /) -> Floats: ...
 
 
-def draw(statistic: Statistic, draws: int, stream: SignStream, mapper: Mapper = map) -> Floats:
-    """The statistic on each of `draws` draws."""
-    block = statistic.block
-    blocks = (stream.take(min(block, draws - done), statistic.width) for done in range(0, draws, block))
+def draw(statistic: Statistic, draws: int, stream: SignStream, mapper: Mapper = map, signs_only: bool = True) -> Floats:
+    """The statistic on each of `draws` draws. Unless `signs_only`, few clusters get six-point weights."""
+    block, width = statistic.block, statistic.width
+    take = stream.take if signs_only or width >= FEW_CLUSTERS else partial(six_point, stream)
+    blocks = (take(min(block, draws - done), width) for done in range(0, draws, block))
     return np.concatenate(list(mapper(statistic, blocks)))
 
 
@@ -52,7 +54,8 @@ class Flips:
     def __init__(self, layout: Layout, residuals: Floats, variables: Floats, cluster: bool) -> None:
         self._layout, self._residuals, self._cluster = layout, residuals, cluster
         self._total = squares(residuals)
-        self._scores = layout.totals(variables * residuals) if cluster else variables * residuals
+        self._squares = layout.cluster_totals(residuals**2) if cluster else residuals**2
+        self._scores = layout.cluster_totals(variables * residuals) if cluster else variables * residuals
         self.width = self._scores.shape[-1]
         self.block = max(1, _BLOCK_CELLS // (self.width if layout.effects.by_individual else layout.rows))
 
@@ -60,11 +63,12 @@ class Flips:
         """The inner products, and the sum of squares of the flipped residuals after the within transform."""
         flips = signs.astype(float)
         products = flips @ self._scores.T
+        total = flips**2 @ self._squares if self.width < FEW_CLUSTERS else np.full(len(signs), self._total)
         if self._cluster and self._layout.effects.by_individual:  # nothing is left to absorb
-            return products, np.full(len(signs), self._total)
-        flipped = self._layout.expand(flips) if self._cluster else flips
+            return products, total
+        flipped = self._layout.expand_clusters(flips) if self._cluster else flips
         flipped *= self._residuals
-        return products, self._total - self._layout.explained(flipped)
+        return products, total - self._layout.explained(flipped)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,14 +21,14 @@ def standard_lm(residuals: Floats, directions: Floats) -> Floats:
 
 
 def robust_lm(residuals: Floats, directions: Floats, layout: Layout, score: Floats | None = None) -> Floats:
-    """Equations 6 and 8, clustered by individual. NaN where the covariance of the score is singular."""
-    by_individual = layout.totals(directions * residuals[..., None, :])
-    gram = cross(by_individual, by_individual)
+    """Equations 6 and 8, clustered. NaN where the covariance of the score is singular."""
+    by_cluster = layout.cluster_totals(directions * residuals[..., None, :])
+    gram = cross(by_cluster, by_cluster)
     typical = squares(residuals)[..., None] / layout.rows
     transform = whitener(gram, 1e-12 * np.maximum(np.diagonal(gram, axis1=-2, axis2=-1), 1e-6 * typical))
-    statistic = squares(apply(transform, by_individual.sum(axis=-1) if score is None else score))
+    statistic = squares(apply(transform, by_cluster.sum(axis=-1) if score is None else score))
     df = rank(directions)
-    defined = (np.count_nonzero(np.diagonal(transform, axis1=-2, axis2=-1), axis=-1) == df) & (layout.individuals > df)
+    defined = (np.count_nonzero(np.diagonal(transform, axis1=-2, axis2=-1), axis=-1) == df) & (layout.clusters > df)
     return np.where(defined, statistic, np.nan)
 
 
@@ -105,7 +105,7 @@ def lm_test(
         if found == df1:
             robust = float(robust_lm(residuals, directions, layout, apply(probe, residuals)))
         if np.isnan(robust):
-            reason = "The HAC statistic is NaN: " + _why_singular(layout.individuals, df1, found)
+            reason = "The HAC statistic is NaN: " + _why_singular(layout, df1, found)
     values = []
     for statistic in (standard, robust):
         f = float(f_version(statistic, df1 or 1, df2, layout.rows))
@@ -113,8 +113,9 @@ def lm_test(
     return LMTest(*values, df1, df2, reason)  # type: ignore[call-arg, arg-type]
 
 
-def _why_singular(individuals: int, columns: int, found: int) -> str:
-    if individuals == 1:
+def _why_singular(layout: Layout, columns: int, found: int) -> str:
+    clusters = "individuals" if layout.group is None else "clusters"
+    if layout.individuals == 1:
         return "a single time series has no individuals to cluster by."
     if found < columns:
         return (
@@ -122,6 +123,6 @@ def _why_singular(individuals: int, columns: int, found: int) -> str:
             'covariance is singular. The other statistics count them as degrees of freedom; compat="corrected" drops '
             "them."
         )
-    if individuals <= columns:
-        return f"it needs more individuals ({individuals}) than added terms ({columns})."
-    return "too few individuals have variation in the added terms, so its covariance is singular."
+    if layout.clusters <= columns:
+        return f"it needs more {clusters} ({layout.clusters}) than added terms ({columns})."
+    return f"too few {clusters} have variation in the added terms, so its covariance is singular."

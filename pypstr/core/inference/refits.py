@@ -66,7 +66,7 @@ class Refits:
     @property
     def width(self) -> int:
         layout = self.point.problem.layout
-        return layout.individuals if self.cluster else layout.rows
+        return layout.clusters if self.cluster else layout.rows
 
     @property
     def block(self) -> int:
@@ -74,7 +74,7 @@ class Refits:
 
     def _by_row(self, signs: Signs) -> Floats:
         flips = signs.astype(float)
-        return self.point.problem.layout.expand(flips) if self.cluster else flips
+        return self.point.problem.layout.expand_clusters(flips) if self.cluster else flips
 
 
 @dataclass(frozen=True, eq=False)

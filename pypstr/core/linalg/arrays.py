@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Signs = NDArray[np.int8]
+Signs = NDArray[np.int8] | Floats  # ±1, or with few clusters six-point weights
 
 # From this many rows on, a loop over samples costs nothing beside the products.
 _LONG = 4000

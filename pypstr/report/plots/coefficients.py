@@ -8,7 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pypstr.post.curves import coefficients_along, held_values, with_band
+from pypstr.post.curves import coefficients_along
+from pypstr.post.uncertainty import with_band
+from pypstr.post.where import held_values
 from pypstr.report.plots.options import Pen
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span
@@ -48,7 +50,7 @@ def draw_coefficients(
         tables, held = {name: tables[name].assign(se=np.nan) for name in names}, "one cluster: no standard errors"
     with sheet.panels(len(names) * len(curves), len(curves) if len(curves) > 1 else None) as (figure, axes):
         for ax, (name, curve) in zip(axes, product(names, curves), strict=True):
-            table = with_band(tables[name], level)
+            table = with_band(tables[name], level, fit.df)
             span.scale(ax)
             if curve == "coefficient":
                 draw_band(ax, grid, table, pen)

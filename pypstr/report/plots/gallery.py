@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from pypstr.post.curves import held_values, moved_by
+from pypstr.post.curves import moved_by
 from pypstr.post.landscape import Landscape
 from pypstr.post.period_dummies import period_dummies
+from pypstr.post.where import held_values
 from pypstr.report.plots.coefficients import draw_coefficients
 from pypstr.report.plots.options import Pen
 from pypstr.report.plots.regimes import draw_regimes

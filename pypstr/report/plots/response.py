@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pypstr.errors import PSTRError
-from pypstr.post.curves import held_values, response
+from pypstr.post.curves import response
+from pypstr.post.where import held_values
 from pypstr.report.plots.options import Pen
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span

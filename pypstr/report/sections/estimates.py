@@ -6,7 +6,7 @@ import numpy as np
 
 from pypstr.core.linalg.arrays import Floats
 from pypstr.post.goodness import goodness
-from pypstr.post.inference import pvalues
+from pypstr.post.uncertainty import pvalues
 from pypstr.report.blocks import Block, Facts, Heading, Note, Number, Paragraph, Row, Table
 from pypstr.report.regimes import extreme_regimes, switching_names
 from pypstr.report.sections.summary import effects, model_name
@@ -22,9 +22,12 @@ def title(fit: Fit | None) -> str:
 
 
 def errors_kind(fit: Fit) -> str:
-    if not fit.clustered:
-        return "robust to heteroskedasticity"
-    return "clustered by individual" + ", which is meaningless for one series" * fit.errors_mean_nothing
+    if fit.errors_mean_nothing:
+        return f"{fit.covariance.description}, which is meaningless for one series"
+    layout = fit.arrays.layout
+    details = [count(layout.clusters, "cluster")] * (layout.group is not None)
+    details += [f"t with {fit.df:g} degrees of freedom"] * bool(np.isfinite(fit.df))
+    return fit.covariance.description + f" ({'; '.join(details)})" * bool(details)
 
 
 def estimates(results: Results, digits: int) -> Iterator[Block]:
@@ -37,7 +40,7 @@ def parameters(results: Results, digits: int) -> Iterator[Block]:
     linear, slopes = len(panel.indep), len(fit.arrays.estimate.beta)
 
     def table(at: slice, tested: bool = True) -> Table:
-        return _table(fit.labels[at], fit.values[at], fit.errors[at], digits, tested)
+        return _table(fit.labels[at], fit.values[at], fit.errors[at], fit.df, digits, tested)
 
     yield Paragraph(f"A {model_name(fit)}, and {effects(panel)} fixed effects. Standard errors are {errors_kind(fit)}.")
     if not fit.transitions:
@@ -63,12 +66,12 @@ def _other_regimes(results: Results, fit: Fit, digits: int) -> Iterator[Block]:
         blocks = [block.transitions for block in fit.arrays.switching.blocks if {*block.transitions} <= {*regime.on}]
         tag = "+".join(["0", *(":".join(str(j + 1) for j in block) for block in blocks)])
         values, errors = regime.coefficients.loc[names].to_numpy().T
-        yield _table([f"{name}_{{{tag}}}" for name in names], values, errors, digits, tested=True)
+        yield _table([f"{name}_{{{tag}}}" for name in names], values, errors, fit.df, digits, tested=True)
 
 
-def _table(labels: Sequence[str], values: Floats, errors: Floats, digits: int, tested: bool) -> Table:
+def _table(labels: Sequence[str], values: Floats, errors: Floats, df: float, digits: int, tested: bool) -> Table:
     rows: list[Row] = []
-    for label, value, error, p in zip(labels, values, errors, pvalues(values, errors), strict=True):
+    for label, value, error, p in zip(labels, values, errors, pvalues(values, errors, df), strict=True):
         texts = [significant(value, digits, error), significant(error, digits)]
         if tested:
             texts += [significant(value / error, digits), pvalue(p, digits)] if error > 0 else ["", ""]

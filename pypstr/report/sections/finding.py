@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pypstr.core.linalg.arrays import Floats
-from pypstr.post.coefficients import coefficients_at, regressors
+from pypstr.post.coefficients import coefficient_tables, regressors
+from pypstr.post.where import Where
 from pypstr.report import evidence
 from pypstr.report.blocks import Block, Caution, Note, Paragraph
 from pypstr.report.regimes import switching_names
@@ -110,14 +111,9 @@ def _coefficients(results: Results, fit: Fit) -> Iterator[str]:
 def _at_landmarks(results: Results, fit: Fit, names: Sequence[str]) -> Iterator[str]:
     points = _landmarks(fit.transitions[0], fit.arrays.switching.q[0]) if fit.transitions else {}
     places = [f" where {fit.transitions[0].variable} is {place}" for place in points] or [""]
-    table = coefficients_at(results, (np.array(list(points.values())),) * bool(points), pd.Index(places))
+    tables = coefficient_tables(results, Where((np.array(list(points.values())),) * bool(points), pd.Index(places)))
     for name in names:
-        # By position, since one regressor can be called x and another x_se.
-        column = 2 * regressors(results).index(name)
-        values = (
-            _with_error(fit, value, error) + place
-            for place, value, error in table.iloc[:, column : column + 2].itertuples()
-        )
+        values = (_with_error(fit, value, error) + place for place, value, error in tables[name].itertuples())
         yield f"The coefficient of {name} is {series(values)}."
     if points:
         scale = (points["high"] - points["low"]) / 10
@@ -142,9 +138,9 @@ def _landmarks(transition: Transition, q: Floats) -> dict[str, float]:
 
 def _ranges(results: Results, fit: Fit, names: Sequence[str]) -> Iterator[str]:
     rows = np.random.default_rng(0).permutation(results.panel.layout.rows)[:_MOST_ROWS]
-    table = coefficients_at(results, tuple(q[rows] for q in fit.arrays.switching.q), pd.Index(rows))
+    tables = coefficient_tables(results, Where(tuple(q[rows] for q in fit.arrays.switching.q), pd.Index(rows)))
     for name in names:
-        ends = table.iloc[:, 2 * regressors(results).index(name)].quantile([0.1, 0.9])
+        ends = tables[name]["estimate"].quantile([0.1, 0.9])
         low, high = (significant(end, _DIGITS) for end in ends)
         yield f"The estimated coefficient of {name} lies between {low} and {high} for the middle 80% of the rows."
 

@@ -22,7 +22,7 @@ def homogeneity(results: Results, digits: int) -> Iterator[Block]:
             yield Heading(f"Sequence of homogeneity tests for selecting the number of switches m: '{name}'", 3)
             yield _table(tests, bootstrap, digits)
     yield from _draws(*results.homogeneity_bootstrap, *results.sequence_bootstrap)
-    yield _key(bool(results.homogeneity), bool(results.homogeneity_bootstrap))
+    yield _key(results, bool(results.homogeneity), bool(results.homogeneity_bootstrap))
 
 
 def evaluation(results: Results, digits: int) -> Iterator[Block]:
@@ -37,7 +37,7 @@ def evaluation(results: Results, digits: int) -> Iterator[Block]:
                 yield _table(*pair, digits)
                 yield from _draws(pair[1])
     bootstrapped = results.constancy_bootstrap or results.heterogeneity_bootstrap
-    yield _key(bool(results.constancy or results.heterogeneity), bool(bootstrapped))
+    yield _key(results, bool(results.constancy or results.heterogeneity), bool(bootstrapped))
 
 
 def _draws(*bootstraps: Bootstrap | None) -> Iterator[Block]:
@@ -49,10 +49,10 @@ def _draws(*bootstraps: Bootstrap | None) -> Iterator[Block]:
         yield Note(text)
 
 
-def _key(asymptotic: bool, bootstrapped: bool) -> Note:
+def _key(results: Results, asymptotic: bool, bootstrapped: bool) -> Note:
     versions = (
-        " LM assumes homoskedastic, uncorrelated errors; HAC is clustered by individual. _X is chi-squared(df1) and "
-        "_F is F(df1, df2)."
+        f" LM assumes homoskedastic, uncorrelated errors; HAC is clustered by {results.choices.cluster_unit}. _X is "
+        "chi-squared(df1) and _F is F(df1, df2)."
     )
     bootstraps = " WB_PV and WCB_PV are the p-values of LM_X by the wild and the wild cluster bootstrap."
     return Note(f"m is the order of the test.{versions * asymptotic}{bootstraps * bootstrapped}")
