@@ -223,7 +223,7 @@ class PostEstimation(HasResults):
         Returns
         -------
         pandas.DataFrame
-            Columns `x` and `x_se` for each regressor and transition variable. With neither argument, a row for each (entity, time).
+            Columns `x` and `x_se` for each regressor and each q. By default a row for each (entity, time).
 
         Examples
         --------

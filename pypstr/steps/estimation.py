@@ -16,6 +16,7 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.results import Fit, Results, Rival, Search, Transition
 from pypstr.steps.factors import absorbing, searched
+from pypstr.steps.fit_checks import checked
 from pypstr.steps.fit_warnings import fit_warnings
 from pypstr.steps.parameters import parameter_labels, values_and_cov
 from pypstr.steps.request import Form, method_name
