@@ -13,6 +13,7 @@ from pypstr.model.r_fields import labelled
 from pypstr.parallel import one_blas_thread
 from pypstr.post import coefficients, inference, prediction, regimes
 from pypstr.post.goodness import goodness
+from pypstr.post.time_effects import time_effects
 from pypstr.results import Transition
 from pypstr.steps.testing import resampling
 
@@ -245,4 +246,4 @@ class PostEstimation(HasResults):
 
     def time_effects(self) -> pd.DataFrame:
         """The time effects, relative to the first period, as columns `estimate` and `se`."""
-        return prediction.time_effects(self._results)
+        return time_effects(self._results)

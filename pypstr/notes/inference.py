@@ -14,3 +14,14 @@ TANGLED_TERMS = Kind(
     "fixed, not the whole effect of the variable.",
     "",
 )
+UNLINKED_PERIODS = Kind(
+    "unlinked-periods",
+    "The time effects of {periods} are NaN: no individual, or chain of individuals, is seen both in those periods and "
+    "in the first, {first}, so they cannot be told from the individual effects. The slopes are not affected.",
+    "To see them, fit those periods on their own.",
+)
+LONE_PERIODS = Kind(
+    "lone-periods",
+    "The time effects of {periods} have no standard error: their difference from the first period rests on one {unit}.",
+    "Leave out the periods in which only one is seen, above all at the start of the sample.",
+)

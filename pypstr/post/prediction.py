@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.core.effects.factors import FactorEffects
-from pypstr.core.fit.estimate import jacobian
-from pypstr.core.fit.fixed_effects import fixed_effects, time_effect_errors
+from pypstr.core.fit.fixed_effects import fixed_effects, linked_sets
 from pypstr.core.fit.switching import Block, Surface
 from pypstr.core.linalg.arrays import Floats, Ints
 from pypstr.data.columns import as_frame, find, numeric
@@ -22,21 +21,6 @@ from pypstr.results import Fit, Results
 def effects(fit: Fit) -> tuple[Floats, Floats]:
     """μ_i and λ_t."""
     return fixed_effects(fit.arrays.layout, fit.arrays.y - fit.arrays.estimate.fitted)
-
-
-def time_effects(results: Results) -> pd.DataFrame:
-    """λ_t with the first period's at zero: a row per period, with columns `estimate` and `se`."""
-    fit, layout = results.require_fit("time_effects"), results.panel.layout
-    if not layout.time_effects:
-        raise PSTRError("The model has no time effects. Make it with time_effects=True.")
-    if layout.absorbing:
-        raise PSTRError(
-            "Beside common factors the time effects cannot be estimated: they cannot be told from the factors times "
-            "their mean loadings. Make the model without factors to see them."
-        )
-    solved = fit.arrays.estimate
-    errors = time_effect_errors(layout, solved, jacobian(fit.arrays.x, fit.arrays.surface, solved.beta), fit.covariance)
-    return pd.DataFrame({"estimate": effects(fit)[1], "se": errors}, index=results.panel.periods)
 
 
 def predict(results: Results, data: Any) -> pd.Series:
@@ -57,11 +41,14 @@ def predict(results: Results, data: Any) -> pd.Series:
     if results.terms:
         frame = results.terms.columns(frame, panel.keying.keys(frame, panel.periods), with_dep=False).frame
     values = _regression(results, fit, frame, slot) + _absorbed(fit, entity, slot)
+    entity_sets, period_sets = linked_sets(layout)
+    unlinked = (entity >= 0) & (slot >= 0) & (entity_sets[entity] != period_sets[slot])
     causes = {
         "have a missing value": np.isnan(values),
         "are of individuals with no estimated effect": entity < 0,
         "are of periods outside the fit": (slot < 0)
         & bool(layout.time_effects or layout.absorbing or fit.time_varying),
+        "pair an individual and a period whose effects no rows link": unlinked,
     }
     unknown = np.logical_or.reduce(list(causes.values()))
     if unknown.any():

@@ -34,7 +34,7 @@ def test_a_column_per_regime_with_errors_and_stars():
 
 def test_gamma_and_c_have_errors_but_no_stars():
     m = shown("selected")
-    assert m.pvalues["gamma"] < 0.01
+    assert m.tstats["gamma"] > 2.6
     table = rows(m, digits=5)
     for label, key in (("gamma", "gamma"), ("c", "c_1")):
         assert (table[label][0][0], table[label][1][0]) == (f"{m.est[key]:.5f}", f"({m.se[key]:.5f})")

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pypstr.post.period_dummies import dummy_effects
-from pypstr.post.prediction import time_effects
+from pypstr.post.time_effects import time_effects
 from pypstr.post.uncertainty import with_band
 from pypstr.report.plots.coefficients import draw_band
 from pypstr.report.plots.options import Pen

@@ -15,7 +15,7 @@ from pypstr.core.covariance import jackknife
 from tests.panels import as_in_r, corrected, dummies, make_panel, textbook_lm
 from tests.r_reference.live import base_r
 
-VCOVS = ("cluster", "jackknife", "driscoll-kraay", "twoway", "white")
+DEGREES = {"cluster": np.inf, "jackknife": 23, "driscoll-kraay": 11, "twoway": 11, "white": np.inf}
 X = ["x1", "x2"]
 
 
@@ -84,10 +84,10 @@ def test_the_jackknife_refits_the_transition_and_every_function_of_it():
     np.testing.assert_allclose(model.std_errors, by_hand(lambda m: m.params), rtol=1e-4)
     at = [3.0, 3.6]
     np.testing.assert_allclose(model.coefficients(at)["x1_se"], by_hand(lambda m: m.coefficients(at)["x1"]), rtol=1e-4)
-    np.testing.assert_allclose(model.time_effects()["se"], by_hand(lambda m: m.time_effects()["estimate"]), rtol=0.03)
+    np.testing.assert_allclose(model.time_effects()["se"], by_hand(lambda m: m.time_effects()["estimate"]), rtol=1e-4)
 
 
-@pytest.mark.parametrize(("vcov", "df"), zip(VCOVS, (np.inf, 23, 11, 11, np.inf), strict=True))
+@pytest.mark.parametrize(("vcov", "df"), DEGREES.items())
 def test_every_output_uses_the_covariance_and_its_quantiles(vcov, df):
     model = corrected(grouped(jump=3), vcov=vcov, time_effects=True).EstPSTR(iq="q")
     estimate, error = model.params["x1_1"], model.std_errors["x1_1"]
@@ -100,8 +100,8 @@ def test_every_output_uses_the_covariance_and_its_quantiles(vcov, df):
     )
     assert model.coefficients(at=3.5)["x1_se"].iloc[0] > 0 and (model.time_effects()["se"].iloc[1:] > 0).all()
     line, _, upper = model.plot_coefficients("x1").axes[0].lines[:3]
-    there = model.coefficients(at=line.get_xdata()[150]).iloc[0]
-    assert upper.get_ydata()[150] == pytest.approx(there["x1"] + stats.t.ppf(0.975, df) * there["x1_se"])
+    there = model.coefficients(at=line.get_xdata()[50]).iloc[0]
+    assert upper.get_ydata()[50] == pytest.approx(there["x1"] + stats.t.ppf(0.975, df) * there["x1_se"])
 
 
 @pytest.mark.parametrize("options", [{"vcov": "white"}, {"cluster": "region"}])
@@ -114,6 +114,17 @@ def test_time_effects_have_the_errors_of_dummies(options):
     np.testing.assert_allclose(
         corrected(frame, time_effects=True, **options).EstPSTR().time_effects()["se"][1:], expected
     )
+
+
+def test_time_effects_that_the_rows_do_not_identify_are_nan():
+    whole = make_panel(20, 8)
+    model = corrected(whole[(whole["unit"] <= 10) == (whole["year"] <= 2004)], time_effects=True).EstPSTR()
+    with pytest.warns(pypstr.PSTRWarning, match="cannot be told"):
+        assert model.time_effects().isna().sum(axis=1).tolist() == [0] * 4 + [2] * 4
+    assert model.predict(whole[:8]).isna().tolist() == [False] * 4 + [True] * 4
+    model = corrected(whole.query("year < 2008 or unit == 1"), time_effects=True, vcov="jackknife").EstPSTR()
+    with pytest.warns(pypstr.PSTRWarning, match="rests on one individual"):
+        assert model.time_effects().isna().sum(axis=1).tolist() == [0] * 7 + [1]
 
 
 def test_a_regressor_that_one_cluster_identifies_has_no_jackknife_error():
@@ -145,7 +156,9 @@ def test_tests_and_bootstraps_go_by_cluster():
     frame = grouped(jump=0.3)
     model = corrected(frame, cluster="region").LinTest()
     null, added = np.hstack([frame[X], dummies(frame)]), frame[X].to_numpy() * frame[["q"]].to_numpy()
-    assert pytest.approx(textbook_lm(frame["y"], null, added, frame["region"])[1]) == model.test["q"][1].LM2_X
+    assert (
+        pytest.approx(textbook_lm(frame["y"].to_numpy(), null, added, frame["region"])[1]) == model.test["q"][1].LM2_X
+    )
     # A copy of each individual in its own cluster adds no information, so no bootstrap may change.
     twice = pd.concat([frame, frame.assign(unit=frame["unit"] + 100)])
     fits = [corrected(data, cluster="region").EstPSTR(iq="q") for data in (frame, twice)]
