@@ -23,11 +23,21 @@ SECTIONS = ("summary", "tests", "estimates", "evaluation")
 
 @dataclass(frozen=True, eq=False)
 class Transition:
-    """One transition function: g = logistic(gamma·∏(variable − c_j)). The variable of time is "t/T"."""
+    """One transition function, such as g = logistic(gamma·∏(variable − c_j)). The variable of time is "t/T".
+
+    `regressor` is the one regressor that it moves under `common=False`, and otherwise None.
+    """
 
     variable: str
     gamma: float
     c: Floats
+    shape: str = "logistic"
+    regressor: str | None = None
+
+    @property
+    def name(self) -> str:
+        """What follows "the transition in"."""
+        return self.variable if self.regressor is None else f"{self.variable} for {self.regressor}"
 
     @property
     def m(self) -> int:
@@ -128,6 +138,11 @@ class Fit:
         return bool(self.transitions) and self.arrays.switching.q[-1] is self.arrays.layout.trend
 
     @property
+    def separate(self) -> bool:
+        """Whether each switching regressor has its own transitions."""
+        return bool(self.arrays.switching.origins)
+
+    @property
     def q_variables(self) -> list[str]:
         """The variable of each transition that is not in time."""
         return [transition.variable for transition in self.transitions[: len(self.transitions) - self.time_varying]]
@@ -162,6 +177,7 @@ class Decision:
     ranked_by: str
     candidates: tuple[Candidate, ...]
     order: int | None
+    order_tested: bool = True  # False for a shape that has only one m
 
     @property
     def rejected(self) -> bool:

@@ -47,7 +47,7 @@ COMMON_TRANSITION = Reading(
     "One transition for all switching regressors",
     ("entity", "white", "standard"),
     "They may change at different values of q or at different speeds, or the model may lack a second transition. "
-    "Consider fewer regressors in indep_k, or a further transition.",
+    "EstPSTR(common=False) gives each its own γ and c.",
     "The data give no reason for a separate γ and c for each, though small differences are hard to detect.",
     "Only entity allows for serial correlation, and only time for correlation between individuals.",
 )

@@ -6,6 +6,7 @@ from pypstr import arguments
 from pypstr.model.base import HasResults
 from pypstr.parallel import one_blas_thread
 from pypstr.post.inference import confidence_level
+from pypstr.post.which_transition import transition_index
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,13 +29,14 @@ class Plotting(HasResults):
         """The transition function, with a circle of `size` and `color` for each observation.
 
         `fill` shades the observed range of q, and `alpha` is the opacity of that and of the circles. `transition` is a
-        number from 1, or the name of its variable. By default a positive, heavy-tailed q gets a log scale.
+        number from 1, the name of its variable, or with `common=False` that of a regressor.
+        By default a positive, heavy-tailed q gets a log scale.
         """
         from pypstr.report.plots import colours, options, sheet
         from pypstr.report.plots.transition import draw_transition, transition_span
 
         fit = self._results.require_transition("plot_transition")
-        which, pen = options.transition_index(fit, transition), options.Pen.of(color, size)
+        which, pen = transition_index(fit, transition), options.Pen.of(color, size)
         span = transition_span(fit, which, options.log_choice(log_scale), options.axis_limits(xlim, "xlim"))
         heights, shade = options.axis_limits(ylim, "ylim"), None if fill is None else colours.colour(fill, "fill")
         return draw_transition(sheet.Sheet(ax), fit, which, span, pen, heights, shade, options.opacity(alpha))
@@ -62,7 +64,7 @@ class Plotting(HasResults):
         from pypstr.report.plots.transition import transition_span
 
         fit = self._results.require_transition("plot_coefficients")
-        which, pen = options.transition_index(fit, transition), options.Pen.of(color, size)
+        which, pen = transition_index(fit, transition), options.Pen.of(color, size)
         names, span = (
             options.switching_names(fit, which, vars),
             transition_span(fit, which, options.log_choice(log_scale)),
@@ -89,7 +91,7 @@ class Plotting(HasResults):
         from pypstr.report.plots.response import draw_response
 
         fit = self._results.require_transition("plot_response")
-        which, pen = options.transition_index(fit, transition), options.Pen.of(color, size)
+        which, pen = transition_index(fit, transition), options.Pen.of(color, size)
         log_x, log_q = (bool(options.log_choice(one)) for one in options.one_or_two(log_scale, "log_scale"))
         names, points = options.switching_names(fit, which, vars), options.grid_sizes(length_out)
         return draw_response(sheet.Sheet(ax), self._results, which, names, pen, (log_x, log_q), points)
@@ -123,10 +125,10 @@ class Plotting(HasResults):
 
     def plot_regimes(self, *, individuals: Any = None, transition: int | str = 1, ax: Any = None) -> "Figure":
         """g in each period, a row for each of `individuals`; by default for all, ranked by their mean g."""
-        from pypstr.report.plots import options, sheet
+        from pypstr.report.plots import sheet
         from pypstr.report.plots.regimes import draw_regimes
 
-        which = options.transition_index(self._results.require_transition("plot_regimes"), transition)
+        which = transition_index(self._results.require_transition("plot_regimes"), transition)
         return draw_regimes(sheet.Sheet(ax), self._results, which, individuals)
 
     def plot_time_effects(

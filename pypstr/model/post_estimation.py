@@ -21,7 +21,7 @@ from pypstr.steps.testing import resampling
 class PostEstimation(HasResults):
     @property
     def transitions(self) -> list[Transition]:
-        """`.variable`, `.gamma` and `.c` of each transition; empty for a linear fit."""
+        """`.variable`, `.gamma`, `.c`, `.shape` and `.regressor` of each transition; empty for a linear fit."""
         return deepcopy(list(self._results.require_fit("transitions").transitions))
 
     @property
@@ -240,7 +240,7 @@ class PostEstimation(HasResults):
         """Fitted values, fixed effects included: of the rows kept, or of each row of `data`."""
         return prediction.predict(self._results, data)
 
-    def regimes(self, transition: int = 1) -> pd.DataFrame:
+    def regimes(self, transition: int | str = 1) -> pd.DataFrame:
         """The paper's Table 10: the share of individuals with g > 0.5, and the spread and change of g, by period."""
         return regimes.regimes(self._results, transition)
 

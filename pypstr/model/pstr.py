@@ -188,21 +188,25 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         *,
         time_varying: int | None = None,
         trim: float = 0.0,
+        shape: Any = "logistic",
+        common: bool = True,
     ) -> Self:
         """Fit the model with transition variable `iq` and order `im`; with no `iq`, the linear model.
 
         Lists for `iq` and `im` give the additive model, and `time_varying=h` the TV-PSTR model. `par` is a start,
         (γ, c) or with `useDelta` (log γ, c). `method` is "global", or one of R's "L-BFGS-B", "BFGS", "CG" and
         "Nelder-Mead". `vLower` and `vUpper` are L-BFGS-B's distances from the start. `trim` keeps c out of that share
-        of q's values in each tail.
+        of q's values in each tail. `shape` is "logistic", "exponential" or "normal", or a list with one for each `iq`.
+        With `common=False` each switching regressor has its own γ and c.
         """
 
         def step(results: Results) -> Results:
-            form, in_delta = Form.of(results, iq, im, time_varying), arguments.flag(useDelta, "useDelta")
+            form, in_delta = Form.of(results, iq, im, time_varying, shape, common), arguments.flag(useDelta, "useDelta")
             return estimation.fit_requested(results, form, par, in_delta, vLower, vUpper, method, trim)
 
         given = {"im": im, "iq": iq, "par": par, "useDelta": useDelta, "vLower": vLower, "vUpper": vUpper}
-        return self._run(step, PSTR.EstPSTR, given | {"method": method, "time_varying": time_varying, "trim": trim})
+        given |= {"method": method, "time_varying": time_varying, "trim": trim, "shape": shape, "common": common}
+        return self._run(step, PSTR.EstPSTR, given)
 
     def EvalTest(self, type: Any = evaluation.KINDS, vq: Any = None) -> Self:
         """Test the fit for parameter constancy (`tv`) and for heterogeneity remaining in `vq` (`ht`).
@@ -245,6 +249,7 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         seed: int | None = None,
         *,
         trim: float = 0.0,
+        shape: str = "logistic",
         parallel: bool = False,
         cpus: int = 2,
         client: Any = None,
@@ -252,10 +257,10 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         """The whole modelling cycle: choose q and m, fit, and add transitions while heterogeneity remains.
 
         A model with r transitions is tested at level alpha·tau^r. The chosen model, which may be linear, is left
-        fitted and evaluated, and `selection` has a row for each decision.
+        fitted and evaluated, and `selection` has a row for each decision. Every transition has the `shape` given.
         """
-        rule = selection.Rule.of(alpha, tau, max_transitions, trim)
-        given = {"alpha": alpha, "tau": tau, "max_transitions": max_transitions, "iB": iB, "trim": trim}
+        rule = selection.Rule.of(alpha, tau, max_transitions, trim, shape)
+        given = {"alpha": alpha, "tau": tau, "max_transitions": max_transitions, "iB": iB, "trim": trim, "shape": shape}
         return self._resample(rule.select, PSTR.select, given, seed, parallel, cpus, client)
 
     @property

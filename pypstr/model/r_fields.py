@@ -69,8 +69,9 @@ class RFields(HasResults):
 
     def _upper_regime(self, column: str) -> pd.Series | None:
         def read(fit: Fit, _: Transition) -> pd.Series:
-            both = [name for name in self._results.panel.indep if name in fit.block_names[0]]
-            return regime_coefficients(self._results, (0,)).loc[both, column].rename(None)
+            first = fit.arrays.switching.siblings(0)
+            both = [name for name in self._results.panel.indep if any(name in fit.block_names[j] for j in first)]
+            return regime_coefficients(self._results, first).loc[both, column].rename(None)
 
         return self._of_transition(read)
 

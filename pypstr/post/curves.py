@@ -17,9 +17,10 @@ def transition_at(fit: Fit, which: int, q: Floats) -> Floats:
 
 
 def moved_by(fit: Fit, which: int) -> tuple[str, ...]:
-    """The regressors whose coefficients change along a transition."""
+    """The regressors whose coefficients change along a transition, or along its siblings."""
+    group = {*fit.arrays.switching.siblings(which)}
     blocks = zip(fit.arrays.switching.blocks, fit.block_names, strict=True)
-    return tuple(dict.fromkeys(name for block, names in blocks if which in block.transitions for name in names))
+    return tuple(dict.fromkeys(name for block, names in blocks if group & {*block.transitions} for name in names))
 
 
 def coefficients_along(results: Results, grid: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:

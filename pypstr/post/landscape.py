@@ -8,6 +8,7 @@ from pypstr.core.fit.limits import Box
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats
+from pypstr.core.shapes.base import Shape
 from pypstr.rcompat.fitting import default_start
 from pypstr.results import Fit, Results
 
@@ -29,17 +30,20 @@ class Landscape:
     @classmethod
     def of_fit(cls, fit: Fit, which: int) -> "Landscape":
         model, minima = fit.arrays.switching, _minima(fit)
-        variable = fit.transitions[which].variable
+        variable = fit.transitions[which].name
         return cls(fit.arrays.problem, variable, model.q[which], minima[0], model.theta_slices[which], minima)
 
     @classmethod
     def of_candidate(cls, results: Results, variable: str, order: int) -> "Landscape":
-        """The model with this one transition, held at R's default start."""
+        """The model with this one transition, held at R's default start. Logistic, unless it is the one fitted."""
         panel, fit, q = results.panel, results.fit, results.panel.column(variable)
-        model = Switching.additive(panel.k, (q,), (order,), results.conventions.logistic)
-        minima = _minima(fit) if fit and [(t.variable, t.m) for t in fit.transitions] == [(variable, order)] else ()
+        shape: Shape = results.conventions.logistic
+        minima: tuple[Floats, ...] = ()
+        if fit and [(t.variable, t.m) for t in fit.transitions] == [(variable, order)]:
+            shape, minima = fit.arrays.switching.shapes[0], _minima(fit)
+        model = Switching.additive(panel.k, (q,), (order,), shape)
         problem = panel.problem(model)
-        return cls(problem, variable, q, default_start(q, order), slice(0, order + 1), minima)
+        return cls(problem, variable, q, default_start(q, order, shape), slice(0, order + 1), minima)
 
     @property
     def limits(self) -> Box:

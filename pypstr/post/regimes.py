@@ -6,13 +6,22 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import whole
+from pypstr.post.which_transition import transition_index
 from pypstr.results import Results
 
 
 def regimes(results: Results, transition: Any = 1) -> pd.DataFrame:
     fit, layout = results.require_transition("regimes"), results.panel.layout
-    why = "the model has no more transitions"
-    g = fit.weights()[whole(transition, "transition", "a transition's number", 1, len(fit.transitions), why) - 1]
+    if not isinstance(transition, str):
+        whole(
+            transition,
+            "transition",
+            "a transition's number",
+            1,
+            len(fit.transitions),
+            "the model has no more transitions",
+        )
+    g = fit.weights()[transition_index(fit, transition)]
     rows = pd.DataFrame(
         {"g": g, "upper": 100.0 * (g > 0.5), "change": np.where(layout.follows, np.abs(g - np.roll(g, 1)), np.nan)}
     )

@@ -4,17 +4,21 @@ import numpy as np
 
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats
+from pypstr.core.shapes.base import Shape
+from pypstr.core.shapes.logistic import LOGISTIC
 from pypstr.rcompat.optim import Outcome, minimise
 
 
-def default_start(q: Floats, order: int) -> Floats:
+def default_start(q: Floats, order: int, shape: Shape = LOGISTIC) -> Floats:
     """c at the j/(m+1) quantiles of q, and δ = log(8/d) with d the smallest step in (0, c₁, …, c_m).
 
-    Where a step is not positive R stops with an error. The steepness γ·sd(q)^m then starts at 2.
+    Where a step is not positive R stops with an error. The steepness γ·sd(q)^m then starts at 2, as it does for
+    the shapes that R lacks.
     """
     c = np.quantile(q, np.arange(1, order + 1) / (order + 1))
     step = np.diff(c, prepend=0).min()
-    return np.array([np.log(8 / step) if step > 0 else np.log(2) - order * np.log(q.std(ddof=1)), *c])
+    as_r = step > 0 and shape.name == LOGISTIC.name
+    return np.array([np.log(8 / step) if as_r else shape.delta(2, order, q.std(ddof=1)), *c])
 
 
 def optimise(problem: Problem, start: Floats, method: str, lower: Floats, upper: Floats) -> Outcome:

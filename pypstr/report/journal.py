@@ -13,7 +13,7 @@ from pypstr.post.goodness import goodness
 from pypstr.post.uncertainty import pvalues
 from pypstr.report import evidence
 from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table
-from pypstr.report.regimes import extreme_regimes, switching_names
+from pypstr.report.regimes import extreme_regimes, grouped_blocks, one_of_each_group, switching_names
 from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.sections.summary import conventions
 from pypstr.report.words import STARS_NOTE, decimals, percent, pvalue, stars, whole
@@ -74,15 +74,18 @@ class _Model:
             entries[name] = lines
         return {name: lines for name, lines in entries.items() if name not in self.style.omit}
 
-    def transitions(self, most: int, highest: int) -> Entries:
+    def transitions(self, most: int, highest: int, shapes: bool) -> Entries:
         """Labels are numbered if any model in the table has several transitions, or several locations."""
         entries: Entries = {}
         slopes = len(self.fit.arrays.estimate.beta)
         estimates = zip(self.fit.values[slopes:], self.fit.errors[slopes:], strict=True)
-        for number, transition in enumerate(self.fit.transitions, 1):
-            which = f" {number}" * (most > 1)
+        for group, transition in zip(self.fit.arrays.switching.groups, self.fit.transitions, strict=True):
+            which = f" {group + 1}" * (most > 1)
             entries[f"Transition variable{which}"] = [self.across(transition.variable)]
-            of = f" (transition{which})" * (most > 1)
+            if shapes:
+                entries[f"Transition function{which}"] = [self.across(transition.shape.capitalize())]
+            whose = [f"transition{which}"] * (most > 1) + [*filter(None, [transition.regressor])]
+            of = f" ({', '.join(whose)})" * bool(whose)
             locations = (f"c{j if highest > 1 else ''}{of}" for j in range(1, transition.m + 1))
             labels: list[str | Symbol] = [Symbol(f"gamma{of}", f"γ{of}"), *locations]
             for label in labels:
@@ -100,8 +103,10 @@ class _Model:
         layout, measured = self.results.panel.layout, goodness(self.fit)
         entries: Entries = {}
         if self.fit.transitions:
-            shares: list[Cell] = [Number(percent(regime.share)) for regime in self.regimes]
-            entries["Share of observations"] = [shares + [""] * (len(self.columns) - len(shares))]
+            for name in self.regimes[0].shares:
+                shares: list[Cell] = [Number(percent(regime.shares[name])) for regime in self.regimes]
+                label = "Share of observations" + f" ({name})" * bool(name)
+                entries[label] = [shares + [""] * (len(self.columns) - len(shares))]
         whole_model: dict[str | Symbol, Cell] = {
             "Individual effects": "Yes",
             # Never "No": a model may have year dummies among its regressors instead.
@@ -124,14 +129,15 @@ def exhibit(named: Sequence[tuple[str, Results]], caption: str, style: Style) ->
     for name in style.omit:
         if name not in known:
             raise PSTRError(f"omit has {name!r}, which is no regressor of these models. {nearest(name, known)}")
-    most = max(len(model.fit.transitions) for model in models)
+    most = max(len(one_of_each_group(model.fit)) for model in models)
+    shapes = any(t.shape != "logistic" for model in models for t in model.fit.transitions)
     highest = max((t.m for model in models for t in model.fit.transitions), default=0)
     header: list[Row] = [["", *(title for model in models for title, _ in model.columns)]]
     if any(model.name for model in models):
         header.insert(0, ["", *(cell for model in models for cell in (model.name, *[None] * (len(model.columns) - 1)))])
     parts = [
         _rows(models, _Model.slopes),
-        _rows(models, lambda model: model.transitions(most, highest)),
+        _rows(models, lambda model: model.transitions(most, highest, shapes)),
         _rows(models, _Model.tests),
         _rows(models, _Model.sample),
     ]
@@ -144,12 +150,12 @@ def _capital(name: str) -> str:
 
 
 def _differences(fit: Fit) -> Iterator[tuple[str, dict[str, tuple[float, float]]]]:
-    model, linear = fit.arrays.switching, len(fit.arrays.x)
-    for block, names, at in zip(model.blocks, fit.block_names, model.beta_slices, strict=True):
-        factors = " x ".join(f"g{j + 1}" for j in block.transitions)
+    linear, blocks = len(fit.arrays.x), grouped_blocks(fit)
+    for groups, at in blocks.items():
+        names, factors = sum(fit.block_names, ())[at], " x ".join(f"g{j + 1}" for j in groups)
         pairs = zip(fit.values[linear:][at], fit.errors[linear:][at], strict=True)
         yield (
-            "Difference" if len(fit.transitions) == 1 else f"Change with {factors}",
+            "Difference" if len(blocks) == 1 else f"Change with {factors}",
             dict(zip(names, pairs, strict=True)),
         )
 

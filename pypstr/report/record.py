@@ -20,7 +20,7 @@ from pypstr.report.regimes import extreme_regimes
 from pypstr.results import Bootstrap, Decision, Fit, Results, Search, Selection, Tests, Transition
 
 FORMAT_VERSION = 1
-_OF_FIT = ("model", "est", "se", "pvalues", "cov", "transitions", "regimes", "fit", "search")
+_OF_FIT = ("model", "common", "est", "se", "pvalues", "cov", "transitions", "regimes", "fit", "search")
 Record = dict[str, Any]
 
 
@@ -99,13 +99,17 @@ def _fit(results: Results, fit: Fit) -> Record:
         {
             "g": [int(j in regime.on) for j in range(len(fit.transitions))],
             "share": regime.share,
+            "shares": {name: share for name, share in regime.shares.items() if name is not None},
             "est": regime.coefficients["estimate"].to_dict(),
             "se": regime.coefficients["se"].to_dict(),
         }
         for regime in extreme_regimes(results)
     ]
     return {
-        "model": "time-varying" if fit.time_varying else ("linear", "pstr", "additive")[min(len(fit.transitions), 2)],
+        "model": "time-varying"
+        if fit.time_varying
+        else ("linear", "pstr", "additive")[min(len({*fit.arrays.switching.groups}), 2)],
+        "common": not fit.separate,
         "est": labelled(fit.values),
         "se": labelled(fit.errors),
         "pvalues": labelled(pvalues(fit.values, fit.errors, fit.df)[:slopes]),
@@ -129,7 +133,7 @@ def _errors(results: Results, fit: Fit) -> Record:
 
 
 def _transition(transition: Transition) -> Record:
-    return {"variable": transition.variable, "m": transition.m, "gamma": transition.gamma, "c": transition.c}
+    return {"variable": transition.variable, "m": transition.m} | asdict(transition)
 
 
 def _search(search: Search) -> Record:

@@ -86,21 +86,16 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
     try:
         arrays = fitted_at(theta)
     except Collinear as error:
-        raise _unidentified(np.array(labels)[np.flatnonzero(error.dependent)], _transitions(form, theta)) from None
+        raise _unidentified(np.array(labels)[np.flatnonzero(error.dependent)], form.transitions(theta)) from None
     if found and found.gentler is not None:
         with suppress(Collinear):  # then it is no model of the same form
             gentler = fitted_at(found.gentler)
     values, cov = values_and_cov(arrays, gentler, conventions.keeps_invalid_errors)
     search = _search(form, found, limits, arrays.estimate, labels) if found and limits else None
     fit = Fit(
-        arrays, form.block_names, _transitions(form, theta), labels, values, cov, results.covariance, search, gentler
+        arrays, form.block_names, form.transitions(theta), labels, values, cov, results.covariance, search, gentler
     )
     return replace(fit, notes=(*notes, *renamed, *checked(results, fit), *fit_warnings(fit, found)))
-
-
-def _transitions(form: Form, theta: Floats) -> tuple[Transition, ...]:
-    parts = zip(form.variables, form.switching.theta_slices, strict=True)
-    return tuple(Transition(name, float(np.exp(min(theta[at][0], 700))), theta[at][1:].copy()) for name, at in parts)
 
 
 def _search(form: Form, found: Found, limits: Box, solved: Estimate, labels: tuple[str, ...]) -> Search:
@@ -110,13 +105,13 @@ def _search(form: Form, found: Found, limits: Box, solved: Estimate, labels: tup
         held[part][1:] = held[part][1:][np.argsort(found.theta[part][1:])]
     norm = float(np.linalg.norm((solved.gradient * limits.spread)[~held]) / max(solved.ssr, 1e-300))
     on_limits = tuple(label for label, on in zip(labels[-form.size :], held, strict=True) if on)
-    rivals = tuple(Rival(_transitions(form, rival.theta), rival.ssr) for rival in found.rivals)
+    rivals = tuple(Rival(form.transitions(rival.theta), rival.ssr) for rival in found.rivals)
     lower, upper = (found.box.lower, found.box.upper) if found.box else (None, None)
     return Search(found.method, found.convergence, found.start, lower, upper, norm, on_limits, rivals)
 
 
 def _unidentified(labels: Any, transitions: tuple[Transition, ...]) -> PSTRError:
-    where = "; ".join(f"gamma = {t.gamma:.4g}, c = {np.round(t.c, 4).tolist()} in '{t.variable}'" for t in transitions)
+    where = "; ".join(f"gamma = {t.gamma:.4g}, c = {np.round(t.c, 4).tolist()} in '{t.name}'" for t in transitions)
     return PSTRError(
         f"The coefficients {arguments.quoted(labels)} cannot be estimated: where the search ended ({where}) these "
         "switching terms are collinear with the other regressors. Either g is flat over the data, so give a par with c "

@@ -14,11 +14,12 @@ def parameter_labels(panel: Panel, form: Form) -> tuple[tuple[str, ...], list[st
     if not form.variables:
         return panel.indep, []
     slopes = [f"{name}_0" for name in panel.indep]
+    groups = form.switching.groups
     for block, names in zip(form.switching.blocks, form.block_names, strict=True):
-        slopes += [f"{name}_{':'.join(str(j + 1) for j in block.transitions)}" for name in names]
+        slopes += [f"{name}_{':'.join(str(groups[j] + 1) for j in block.transitions)}" for name in names]
     shape = []
-    for number, order in enumerate(form.switching.orders, 1):
-        tag = f"_{number}" if number > 1 else ""
+    for group, order, owner in zip(groups, form.switching.orders, form.owners, strict=True):
+        tag = f"_{group + 1}" * (group > 0) + f"_{owner}" * (owner is not None)
         shape += [f"gamma{tag}", *(f"c{tag}_{j}" for j in range(1, order + 1))]
     renamed = {label: f"{label} (slope)" for label in slopes if label in shape}
     notes = [f"'{old}' is a transition's parameter; the coefficient is '{new}'." for old, new in renamed.items()]

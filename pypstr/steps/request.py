@@ -1,6 +1,6 @@
 """The arguments of EstPSTR, checked and put in the core's terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,16 @@ from pypstr.core.fit.switching import Switching
 from pypstr.core.inference.taylor import can_vary_in_time
 from pypstr.core.linalg.arrays import Floats
 from pypstr.core.linalg.basis import orthonormalise
+from pypstr.core.shapes.base import Shape
+from pypstr.core.shapes.catalogue import SHAPES
 from pypstr.data.identification import check_transition_variable
 from pypstr.data.panel import Panel
 from pypstr.data.terms.names import spelt_as
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
+from pypstr.notes import request as said
+from pypstr.notes.kind import warn
 from pypstr.rcompat.optim import METHODS
-from pypstr.results import TIME, Results
+from pypstr.results import TIME, Results, Transition
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +31,40 @@ class Form:
     block_names: tuple[tuple[str, ...], ...]
 
     @classmethod
-    def of(cls, results: Results, iq: Any, im: Any, time_varying: Any = None) -> "Form":
+    def of(
+        cls, results: Results, iq: Any, im: Any, time_varying: Any = None, shape: Any = "logistic", common: Any = True
+    ) -> "Form":
         panel, conventions = results.panel, results.conventions
         variables = () if iq is None else tuple(candidate(panel, one, "iq") for one in arguments.as_list(iq))
         orders = tuple(arguments.order(one) for one in arguments.as_list(im))
         if len(orders) not in (1, len(variables)):
             raise PSTRError(f"im has {len(orders)} entries and iq {len(variables)}. Give one im, or one for each iq.")
+        shapes, common = shapes_named(results, shape), arguments.flag(common, "common")
+        if len(shapes) not in (1, len(variables)):
+            raise PSTRError(f"shape has {len(shapes)} entries and iq {len(variables)}. Give one, or one for each iq.")
+        if not variables and (shapes != (conventions.logistic,) or not common):
+            raise PSTRError(
+                "shape and common describe the transition in iq, and without iq the model has none. Give iq, as in "
+                f"iq={panel.tvars[0]!r}. The transition in time of time_varying is always one common logistic."
+            )
         if not variables and orders != (1,):
-            warn("im is ignored: without iq the model has no transition in q. Give iq to fit one.")
+            warn(said.ORDER_IGNORED())
         if len(variables) > 1:
             conventions.require_beyond_r("This model has several transitions")
         orders = orders * len(variables) if len(orders) == 1 else orders
-        switching = Switching.additive(panel.k, tuple(map(panel.column, variables)), orders, conventions.logistic)
+        shapes = shapes * len(variables) if len(shapes) == 1 else shapes
+        for one, order in zip(shapes, orders, strict=True):
+            if not one.monotone and order > 1:
+                raise PSTRError(
+                    f"The {one.name} transition has one location c, and already treats both sides of it alike, as "
+                    f"the logistic with im=2 does. Leave out im={order}, or choose another shape."
+                )
+        switching = replace(Switching.additive(panel.k, tuple(map(panel.column, variables)), orders), shapes=shapes)
         form = cls(switching, variables, (panel.indep_k,) * len(variables))
+        if not common:
+            conventions.require_beyond_r("common=False gives each regressor its own transition")
+            each = tuple(variable for variable in variables for _ in panel.indep_k)
+            form = cls(switching.separate(), each, tuple((name,) for name in panel.indep_k) * len(variables))
         if time_varying:
             conventions.require_beyond_r("This model has time-varying coefficients")
             form = form._varying_in_time(
@@ -59,6 +84,19 @@ class Form:
         return Form(switching, (*self.variables, TIME), (*self.block_names, names, *self.block_names))
 
     @property
+    def owners(self) -> list[str | None]:
+        """For each transition, the regressor whose own it is. That in time is always common."""
+        own = bool(self.switching.origins)
+        return [self.block_names[j][0] if own and name != TIME else None for j, name in enumerate(self.variables)]
+
+    def transitions(self, theta: Floats) -> tuple[Transition, ...]:
+        parts = zip(self.variables, self.switching.theta_slices, self.switching.shapes, self.owners, strict=True)
+        return tuple(
+            Transition(name, float(np.exp(min(theta[at][0], 700))), theta[at][1:].copy(), shape.name, owner)
+            for name, at, shape, owner in parts
+        )
+
+    @property
     def size(self) -> int:
         """The length of θ."""
         return sum(self.switching.orders) + len(self.variables)
@@ -73,8 +111,10 @@ class Form:
             )
 
     def start(self, par: Any, in_delta: bool) -> Floats:
-        """θ from `par`."""
+        """θ from `par`. Regressors with their own transitions may share a start."""
         theta, first = arguments.numbers(par, "par"), "delta" if in_delta else "gamma"
+        if self.switching.origins and len(theta) == (common := self.switching.tied().theta_slices)[-1].stop:
+            theta = np.concatenate([theta[common[group]] for group in self.switching.groups])
         if len(theta) != self.size or not np.isfinite(theta).all():
             raise PSTRError(
                 f"par needs {self.size} finite values, {first} and then the im locations c for each transition, but "
@@ -95,6 +135,16 @@ class Form:
         if len(distances) not in (1, self.size):
             raise PSTRError(f"{name} needs one value, or one for each of the {self.size} of par, not {len(distances)}.")
         return np.broadcast_to(distances, self.size)
+
+
+def shapes_named(results: Results, shape: Any) -> tuple[Shape, ...]:
+    """From one name or several. The logistic is that of the conventions."""
+    logistic, shapes = results.conventions.logistic, []
+    for name in arguments.as_list(shape) or [shape]:
+        if arguments.one_of(name, "shape", tuple(SHAPES)) != logistic.name:
+            results.conventions.require_beyond_r(f"This model has shape={name!r}")
+        shapes.append(logistic if name == logistic.name else SHAPES[name])
+    return tuple(shapes)
 
 
 def candidate(panel: Panel, which: Any, argument: str) -> str:

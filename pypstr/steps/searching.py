@@ -11,6 +11,7 @@ from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.search import Minimum, global_minima, local_minimum
 from pypstr.core.fit.smooth_rival import gentler_minimum
 from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.rcompat.fitting import default_start, optimise
@@ -59,7 +60,7 @@ def search_as_r(
 ) -> Found:
     model = problem.switching
     if start is None:
-        start = np.concatenate([default_start(q, order) for q, order in zip(model.q, model.orders, strict=True)])
+        start = np.concatenate([default_start(*each) for each in zip(model.q, model.orders, model.shapes, strict=True)])
     box = Box(start - below, start + above, limits.spread)
     bounded = method == "L-BFGS-B"
     if bounded and (box.lower > box.upper).any():
@@ -75,13 +76,18 @@ def search_as_r(
     return Found(method, outcome.par, outcome.convergence, start, box if bounded else None, further=further)
 
 
+def _twins(model: Switching, i: int, j: int) -> bool:
+    same_form = (model.orders[i], model.shapes[i]) == (model.orders[j], model.shapes[j])
+    same_regressors = model.siblings(i).index(i) == model.siblings(j).index(j)
+    return same_form and same_regressors and np.shares_memory(model.q[i], model.q[j])
+
+
 def _canonical(problem: Problem, theta: Floats) -> Floats:
-    """Transitions that could change places, having the same variable and order, in the order of their locations."""
+    """Transitions that could change places, being alike in all but θ, in the order of their locations."""
     model, theta = problem.switching, theta.copy()
     parts = model.theta_slices
     for i in range(len(parts)):
         for j in range(i + 1, len(parts)):
-            twins = model.orders[i] == model.orders[j] and np.shares_memory(model.q[i], model.q[j])
-            if twins and theta[parts[j]][1] < theta[parts[i]][1]:
+            if _twins(model, i, j) and theta[parts[j]][1] < theta[parts[i]][1]:
                 theta[parts[i]], theta[parts[j]] = theta[parts[j]].copy(), theta[parts[i]].copy()
     return theta

@@ -11,6 +11,7 @@ from pypstr import arguments
 from pypstr.core.inference.bootstrap import familywise_pvalue, pvalue
 from pypstr.core.inference.lm import LMTest, log_pvalue
 from pypstr.core.linalg.arrays import Floats
+from pypstr.core.shapes.catalogue import SHAPES
 from pypstr.errors import PSTRError
 from pypstr.notes import specification as said
 from pypstr.notes.kind import Note
@@ -33,9 +34,10 @@ class Rule:
     tau: float
     most: int
     trim: float
+    shape: str = "logistic"
 
     @classmethod
-    def of(cls, alpha: Any, tau: Any, most: Any, trim: Any) -> "Rule":
+    def of(cls, alpha: Any, tau: Any, most: Any, trim: Any, shape: Any = "logistic") -> "Rule":
         return cls(
             arguments.share(alpha, "alpha", "the significance level"),
             1.0
@@ -43,6 +45,7 @@ class Rule:
             else arguments.share(tau, "tau", "the factor that lowers the level after each transition"),
             arguments.whole(most, "max_transitions", "the most transitions to fit", 0),
             arguments.trim(trim),
+            arguments.one_of(shape, "shape", tuple(SHAPES)),
         )
 
     def select(self, results: Results, resampling: Resampling) -> Results:
@@ -78,13 +81,15 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
     fit, decisions, notes = assemble(results, Form.of(results, None, 1), None, None, []), [], []
     while True:
         decision = _decide(results, fit, rule.alpha * rule.tau ** len(fit.transitions), resampling)
+        if decision.order and not SHAPES[rule.shape].monotone:
+            decision = replace(decision, order=1, order_tested=False)
         notes += _round_warnings(results, decision, resampling.draws)
         larger = None
         if decision.rejected and len(fit.transitions) == rule.most:
             notes.append(said.MOST_TRANSITIONS(most=rule.most))
         elif decision.rejected:
             try:
-                larger = _extended(results, fit, decision, rule.trim)
+                larger = _extended(results, fit, decision, rule)
             except PSTRError as error:
                 notes.append(said.TRANSITION_NOT_FITTED(why=error))
         decisions.append(decision if larger else replace(decision, order=None))
@@ -130,9 +135,11 @@ def _log_pvalues(tests: list[LMTest]) -> tuple[list[float], str]:
     return logs, "HAC" if robust else "standard LM"
 
 
-def _extended(results: Results, fit: Fit, decision: Decision, trim: float) -> Fit:
+def _extended(results: Results, fit: Fit, decision: Decision, rule: Rule) -> Fit:
     variables = [*(transition.variable for transition in fit.transitions), decision.candidates[0].variable]
-    form = Form.of(results, variables, [*(transition.m for transition in fit.transitions), decision.order])
+    form = Form.of(
+        results, variables, [*(transition.m for transition in fit.transitions), decision.order], shape=rule.shape
+    )
     return global_fit(results, form, trim, fit.arrays.estimate.theta if fit.transitions else None)
 
 

@@ -1,6 +1,5 @@
 """The fixed effects that the within transform removed."""
 
-
 import numpy as np
 from scipy import sparse
 

@@ -36,7 +36,7 @@ class Box:
     def take(self, samples: Ints) -> "Box":
         return Box(*(select(side, samples, 1) for side in (self.lower, self.upper, self.spread)))
 
-    def part(self, parameters: slice) -> "Box":
+    def part(self, parameters: slice | Ints) -> "Box":
         return Box(self.lower[..., parameters], self.upper[..., parameters], self.spread[..., parameters])
 
     def including(self, theta: Floats) -> "Box":

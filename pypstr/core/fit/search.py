@@ -1,6 +1,6 @@
 """The global minimum of the concentrated sum of squares: grids, then Newton's method from their best basins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,7 +57,8 @@ def _distinct(problem: Problem, minima: list[Minimum]) -> list[Minimum]:
     shapes: list[Floats] = []
     for minimum in sorted(minima, key=lambda minimum: minimum.ssr):
         shape = np.array([g.value for g in Surface(problem.switching, minimum.theta).transitions], dtype=np.float32)
-        shape.sort(axis=0)  # transitions that have changed places are the same model
+        if not problem.switching.origins:
+            shape.sort(axis=0)  # transitions that have changed places are the same model
         if all(np.abs(shape - other).max() > _SAME for other in shapes):
             kept.append(minimum)
             shapes.append(shape)  # type: ignore[arg-type]
@@ -86,16 +87,19 @@ def _single(problem: Problem, box: Box) -> list[Minimum]:
 def _several(problem: Problem, box: Box, known: Floats | None) -> list[Minimum]:
     """Place the transitions one at a time, then search each again beside the others until none moves."""
     slices = problem.switching.theta_slices
-    # δ = −∞ makes g the constant ½: a transition not placed yet.
+    # δ = −∞ makes g a constant: a transition not placed yet.
     unplaced = box.lower.copy()
     unplaced[[part.start for part in slices]] = -np.inf
     if known is not None:
         unplaced[: len(known)] = known
     pending = [j for j, part in enumerate(slices) if np.isinf(unplaced[part.start])]
     found: list[Minimum] = []
-    for first in range(max(1, len(pending))):
+    queues = [pending[first:] + pending[:first] for first in range(max(1, len(pending)))]
+    if problem.switching.origins:
+        found, queues = _from_common(problem, box), [pending, pending[::-1]]
+    for queue in queues:
         starts = unplaced[None]
-        for j in pending[first:] + pending[:first]:
+        for j in queue:
             starts = _moves(problem, box, starts[0], j)
         found += _descend(problem, starts, box)
     found = _distinct(problem, found)
@@ -106,6 +110,15 @@ def _several(problem: Problem, box: Box, known: Floats | None) -> list[Minimum]:
         if not _improved(problem, before, found):
             break
     return found
+
+
+def _from_common(problem: Problem, box: Box) -> list[Minimum]:
+    """Descents from the minima of the model whose regressors share their transitions, which is nested in this one."""
+    model, tied = problem.switching, problem.switching.tied()
+    # For each entry of θ, its place in the θ of the tied model.
+    places = np.r_[tuple(tied.theta_slices[group] for group in model.groups)]
+    minima = global_minima(replace(problem, switching=tied), box.part(np.unique(places, return_index=True)[1]))
+    return _descend(problem, np.array([minimum.theta[places] for minimum in minima]), box)
 
 
 def _moves(problem: Problem, box: Box, theta: Floats, j: int) -> Floats:

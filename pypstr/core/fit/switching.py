@@ -3,6 +3,7 @@
 PSTR (equation 1)       K·g
 additive (equation 3)   K·g₁, K·g₂, …
 TV-PSTR (equation 12)   K·g, X·f, K·g·f
+separate                k₁·g₁, k₂·g₂, … (Demetrescu, Leppin and Reitz 2017)
 """
 
 from dataclasses import dataclass, replace
@@ -31,12 +32,16 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class Switching:
-    """The blocks, and each transition's variable, order m and shape. θ lists (δ, c) transition by transition."""
+    """The blocks, and each transition's variable, order m and shape. θ lists (δ, c) transition by transition.
+
+    Where each regressor has its own, `origins` has for each transition the common one that it stands in for.
+    """
 
     blocks: tuple[Block, ...] = ()
     q: tuple[Floats, ...] = ()
     orders: tuple[int, ...] = ()
     shapes: tuple[Shape, ...] = ()
+    origins: tuple[int, ...] = ()
 
     @classmethod
     def additive(
@@ -44,11 +49,40 @@ class Switching:
     ) -> "Switching":
         return cls(tuple(Block(k, (j,)) for j in range(len(q))), q, orders, (shape,) * len(q))
 
+    def separate(self) -> "Switching":
+        """From an additive model, that with a block and a transition for each regressor of each block."""
+        pairs = [(j, row) for j, block in enumerate(self.blocks) for row in range(block.regressors.shape[-2])]
+        blocks = (Block(self.blocks[j].regressors[..., row : row + 1, :], (own,)) for own, (j, row) in enumerate(pairs))
+        origins = tuple(j for j, _ in pairs)
+        return replace(self._only(origins), blocks=tuple(blocks), origins=origins)
+
+    def tied(self) -> "Switching":
+        """The same blocks, with the regressors sharing their transitions again."""
+        groups = self.groups
+        blocks = (replace(block, transitions=tuple(groups[j] for j in block.transitions)) for block in self.blocks)
+        return replace(self._only(tuple(map(groups.index, dict.fromkeys(groups)))), blocks=tuple(blocks))
+
+    def _only(self, which: tuple[int, ...]) -> "Switching":
+        q, orders, shapes = zip(*((self.q[j], self.orders[j], self.shapes[j]) for j in which), strict=True)
+        return Switching((), q, orders, shapes)
+
+    @property
+    def groups(self) -> tuple[int, ...]:
+        """For each transition, its place in the model whose regressors share their transitions."""
+        return self.origins or tuple(range(len(self.q)))
+
+    def siblings(self, which: int) -> tuple[int, ...]:
+        """The transitions in the same group as this one, itself among them."""
+        return tuple(j for j, group in enumerate(self.groups) if group == self.groups[which])
+
     def varying_in_time(self, x: Floats, trend: Floats, order: int) -> "Switching":
         """Let every coefficient, those of `x` too, change along one more, logistic, transition, in t/T."""
         time = len(self.q)
         added = [Block(x, (time,)), *(Block(block.regressors, (*block.transitions, time)) for block in self.blocks)]
-        return Switching((*self.blocks, *added), (*self.q, trend), (*self.orders, order), (*self.shapes, LOGISTIC))
+        origins = self.origins and (*self.origins, self.origins[-1] + 1)
+        return Switching(
+            (*self.blocks, *added), (*self.q, trend), (*self.orders, order), (*self.shapes, LOGISTIC), origins
+        )
 
     @lazy
     def theta_slices(self) -> list[slice]:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from pypstr.post.curves import coefficients_along
 from pypstr.post.uncertainty import with_band
 from pypstr.post.where import held_values
+from pypstr.post.which_transition import own_transition
 from pypstr.report.plots.options import Pen
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span
@@ -59,7 +60,7 @@ def draw_coefficients(
             if curve == "pvalue":
                 ax.axhline(1 - level, color="black", linewidth=0.7, linestyle="--")
             ax.set_xlim(span.low, span.high)
-            mark_locations(ax, fit, which, span)
+            mark_locations(ax, fit, own_transition(fit, which, name), span)
             span.histogram(ax)
             _clear_histogram(ax, never_negative=curve != "coefficient")
             label(ax, span.label, _HEADINGS[curve].format(name), held)

@@ -44,11 +44,11 @@ def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str
     span = transition_span(fit, which)
     circles = "the observations" if len(span.values) <= MOST_CIRCLES else "observations at evenly spaced ranks"
     yield (
-        f"The transition function in {span.name}. Circles are {circles}, the grey bars show how the rows are spread, "
-        "and a dotted line marks each location c.",
+        f"The transition function in {fit.transitions[which].name}. Circles are {circles}, the grey bars show how the "
+        "rows are spread, and a dotted line marks each location c.",
         draw_transition(_SHEET, fit, which, span, _PEN),
     )
-    names = moved_by(fit, which)
+    names = moved_by(fit, which) if which == fit.arrays.switching.siblings(which)[0] else ()
     held = " Other transition variables are at their medians." * bool(held_values(fit, span.name))
     bands = ", with pointwise 95% bands" * (not fit.errors_mean_nothing)
     for start in range(0, len(names), _PANELS):
@@ -58,7 +58,7 @@ def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str
         )
     if span.name != TIME:
         yield (
-            f"Each individual's regime in {span.name} over time: light is g = 0 and dark is g = 1.",
+            f"Each individual's regime in {fit.transitions[which].name} over time: light is g = 0 and dark is g = 1.",
             draw_regimes(_SHEET, results, which),
         )
 
@@ -71,7 +71,7 @@ def _targets(fit: Fit) -> Iterator[tuple[str, Figure]]:
         axes = (0, 1) if one.m == 1 else (1, 2)
         others = " Other parameters of the transitions are at their estimates." * (len(fit.arrays.estimate.theta) > 2)
         yield (
-            f"The sum of squared residuals around the transition in {one.variable}. Darker is lower, and a long dark "
+            f"The sum of squared residuals around the transition in {one.name}. Darker is lower, and a long dark "
             f"valley means that the data say little about the parameter along it.{others}",
             draw_target(_SHEET, Landscape.of_fit(fit, which), axes, points=(points, points)),
         )

@@ -73,17 +73,6 @@ def log_choice(value: Any) -> bool | None:
     return None if value is None else arguments.flag(value, "log_scale")
 
 
-def transition_index(fit: Fit, which: Any) -> int:
-    """From a transition's number, counting from 1, or its variable's name, to its place from 0."""
-    names = [one.variable for one in fit.transitions]
-    if arguments.is_whole(which) and 1 <= which <= len(names):
-        return int(which) - 1
-    if isinstance(which, str) and names.count(which := spelt_as(which, names)) == 1:
-        return names.index(which)
-    listed = ", ".join(f"{number} (in '{name}')" for number, name in enumerate(names, 1))
-    raise PSTRError(f"transition={which!r} does not pick one transition. Give one of these numbers: {listed}.")
-
-
 def switching_names(fit: Fit, which: int, chosen: Any) -> list[str]:
     """R's `vars`: names, or positions from 1, among the regressors that switch. By default all of them."""
     known, names = moved_by(fit, which), []

@@ -14,7 +14,7 @@ from pypstr.errors import PSTRError
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.surfaces import SHADES, colour_bar
 from pypstr.report.plots.text import label, period_ticks, plain, written
-from pypstr.report.plots.transition import transition_name
+from pypstr.report.plots.transition import transition_name, whose
 from pypstr.results import Results
 
 _MOST_NAMED, _LONGEST_NAME = 60, 36
@@ -37,7 +37,7 @@ def draw_regimes(sheet: Sheet, results: Results, which: int, individuals: Any = 
             hatching = Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=-1, linewidth=0)
             hatching.set(hatch="xxxxx", facecolor="white", edgecolor="0.5")
             ax.add_patch(hatching)
-        colour_bar(ax, image, f"{transition_name(fit, which)}({fit.transitions[which].variable})")
+        colour_bar(ax, image, f"{transition_name(fit, which)}({fit.transitions[which].variable}){whose(fit, which)}")
         period_ticks(ax, panel.periods, np.arange(layout.periods))
         if named:
             names = [_shortened(name) for name in written(panel.entities[order])]

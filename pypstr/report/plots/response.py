@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from pypstr.errors import PSTRError
 from pypstr.post.curves import response
 from pypstr.post.where import held_values
+from pypstr.post.which_transition import own_transition
 from pypstr.report.plots.options import Pen
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span
@@ -37,7 +38,7 @@ def draw_response(
             held = held_note(held_values(fit, x.name, q.name))
             if x is q:
                 _curve(ax, results, q, pen, points[1])
-                mark_locations(ax, fit, which, q)
+                mark_locations(ax, fit, own_transition(fit, which, x.name), q)
                 label(ax, q.label, heading, held)
             else:
                 across, up = np.meshgrid(q.grid(points[1]), x.grid(points[0]))

@@ -12,7 +12,7 @@ from pypstr import arguments
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.post.landscape import Landscape
-from pypstr.report.plots.options import transition_index
+from pypstr.post.which_transition import transition_index
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span
 from pypstr.report.plots.surfaces import SHADES, draw_surface, is_3d

@@ -10,7 +10,7 @@ from pypstr.report.plots.colours import Colour
 from pypstr.report.plots.options import Pen
 from pypstr.report.plots.sheet import Sheet
 from pypstr.report.plots.span import Span
-from pypstr.report.plots.text import label, subscript
+from pypstr.report.plots.text import label, plain, subscript
 from pypstr.results import Fit
 
 MOST_CIRCLES = 10_000
@@ -21,12 +21,18 @@ _POINTS_PER_MM = 72 / 25.4
 
 
 def transition_name(fit: Fit, which: int) -> str:
-    return f"g{subscript(which + 1) if len(fit.transitions) > 1 else ''}"
+    groups = fit.arrays.switching.groups
+    return f"g{subscript(groups[which] + 1) if max(groups) else ''}"
+
+
+def whose(fit: Fit, which: int) -> str:
+    return f" for {regressor}" if (regressor := fit.transitions[which].regressor) else ""
 
 
 def transition_span(fit: Fit, which: int, log: bool | None = None, limits: tuple[float, float] | None = None) -> Span:
     one = fit.transitions[which]
-    return Span.of(one.variable, fit.arrays.switching.q[which], log, limits, one.c)
+    locations = np.concatenate([fit.transitions[j].c for j in fit.arrays.switching.siblings(which)])
+    return Span.of(one.variable, fit.arrays.switching.q[which], log, limits, locations)
 
 
 def mark_locations(ax: Axes, fit: Fit, which: int, span: Span) -> None:
@@ -49,6 +55,7 @@ def draw_transition(
     with sheet.panels() as (figure, (ax,)):
         span.scale(ax)
         ax.plot(grid, transition_at(fit, which, grid), color="black", linewidth=0.8, zorder=3)
+        _siblings(ax, fit, which, span)
         ax.scatter(
             seen,
             transition_at(fit, which, seen),
@@ -82,9 +89,22 @@ def draw_transition(
             ax,
             span.label,
             f"Transition function {transition_name(fit, which)}",
-            f"γ = {one.gamma:.4g}, c = {locations}",
+            f"{one.shape}: " * (one.shape != "logistic") + f"γ = {one.gamma:.4g}, c = {locations}{whose(fit, which)}",
         )
     return figure
+
+
+def _siblings(ax: Axes, fit: Fit, which: int, span: Span) -> None:
+    """The other regressors' own transitions in the same variable, beside the curve just drawn."""
+    lines = {which: ax.lines[-1]}
+    for number, j in enumerate(j for j in fit.arrays.switching.siblings(which) if j != which):
+        grid, dashes = _curve_grid(fit, j, span), ("--", "-.", ":")[number % 3]
+        (lines[j],) = ax.plot(grid, transition_at(fit, j, grid), dashes, color=f"C{(number + 1) % 10}", linewidth=1.2)
+    if len(lines) > 1:
+        names = [str(fit.transitions[j].regressor) for j in lines]
+        legend = ax.legend(list(lines.values()), names, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+        for text in legend.get_texts():
+            text.set(**plain(text.get_text()))
 
 
 def _curve_grid(fit: Fit, which: int, span: Span) -> Floats:

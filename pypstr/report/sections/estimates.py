@@ -8,7 +8,7 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.post.goodness import goodness
 from pypstr.post.uncertainty import pvalues
 from pypstr.report.blocks import Block, Facts, Heading, Note, Number, Paragraph, Row, Table
-from pypstr.report.regimes import extreme_regimes, switching_names
+from pypstr.report.regimes import extreme_regimes, grouped_blocks, one_of_each_group, switching_names
 from pypstr.report.sections.summary import effects, model_name
 from pypstr.report.words import count, decimals, percent, pvalue, series, significant
 from pypstr.results import Fit, Results, Search, Transition
@@ -48,9 +48,10 @@ def parameters(results: Results, digits: int) -> Iterator[Block]:
         return
     yield Heading("Parameter estimates in the linear part (first extreme regime)", 3)
     yield table(slice(linear))
-    for block, at in zip(fit.arrays.switching.blocks, fit.arrays.switching.beta_slices, strict=True):
-        factors = series(f"g{j + 1} in {fit.transitions[j].variable}" for j in block.transitions)
-        yield Heading("Parameter estimates in the non-linear part" + f": {factors}" * (len(fit.transitions) > 1), 3)
+    shown = one_of_each_group(fit)
+    for groups, at in grouped_blocks(fit).items():
+        factors = series(f"g{j + 1} in {shown[j].variable}" for j in groups)
+        yield Heading("Parameter estimates in the non-linear part" + f": {factors}" * (len(shown) > 1), 3)
         yield table(slice(linear + at.start, linear + at.stop))
     yield from _other_regimes(results, fit, digits)
     yield Heading("Non-linear parameter estimates", 3)
@@ -61,9 +62,13 @@ def parameters(results: Results, digits: int) -> Iterator[Block]:
 def _other_regimes(results: Results, fit: Fit, digits: int) -> Iterator[Block]:
     names = list(switching_names(fit))
     for regime in extreme_regimes(results)[1:]:
-        which = "second extreme regime" if len(fit.transitions) == 1 else "extreme regime"
-        yield Heading(f"Parameter estimates in the {which} ({regime.name}: {percent(regime.share)} of rows)", 3)
-        blocks = [block.transitions for block in fit.arrays.switching.blocks if {*block.transitions} <= {*regime.on}]
+        which = "second extreme regime" if len(one_of_each_group(fit)) == 1 else "extreme regime"
+        shares = series(
+            f"{percent(share)} of rows" + f" for {name}" * bool(name) for name, share in regime.shares.items()
+        )
+        yield Heading(f"Parameter estimates in the {which} ({regime.name}: {shares})", 3)
+        on = {fit.arrays.switching.groups[j] for j in regime.on}
+        blocks = [groups for groups in grouped_blocks(fit) if {*groups} <= on]
         tag = "+".join(["0", *(":".join(str(j + 1) for j in block) for block in blocks)])
         values, errors = regime.coefficients.loc[names].to_numpy().T
         yield _table([f"{name}_{{{tag}}}" for name in names], values, errors, fit.df, digits, tested=True)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.core.linalg.arrays import Floats
+from pypstr.core.shapes.catalogue import SHAPES
 from pypstr.post.coefficients import coefficient_tables, regressors
 from pypstr.post.where import Where
 from pypstr.report import evidence
@@ -91,7 +92,8 @@ def _shape(fit: Fit) -> Iterator[str]:
     for transition, q in zip(fit.transitions, fit.arrays.switching.q, strict=True):
         at = series(significant(c, _DIGITS, float(q.std()) / 10) for c in transition.c)
         outside = ", outside the data" * bool(transition.c.min() < q.min() or transition.c.max() > q.max())
-        yield f"The transition in {transition.variable} is half-way at {at}{outside}."
+        where = "is half-way" if SHAPES[transition.shape].monotone else "is centred, with g = 0,"
+        yield f"The transition in {transition.name} {where} at {at}{outside}."
     if fit.search and (fit.search.on_limits or fit.search.rivals):
         cause = "the search ended on a limit" if fit.search.on_limits else "other values fit nearly as well"
         yield f"Its shape is not well determined: {cause}." if len(fit.transitions) == 1 else f"However, {cause}."
@@ -130,9 +132,9 @@ def _with_error(fit: Fit, value: float, error: float) -> str:
 
 
 def _landmarks(transition: Transition, q: Floats) -> dict[str, float]:
-    """For m = 2 the ends look alike, and the turning point shows the difference."""
+    """For m = 2 and the exponential the ends look alike, and the turning point shows the difference."""
     low, high = np.quantile(q, [0.1, 0.9])
-    turns = transition.m == 2 and q.min() < transition.c.mean() < q.max()
+    turns = (transition.m == 2 or not SHAPES[transition.shape].monotone) and q.min() < transition.c.mean() < q.max()
     return {"low": low, **({"at the turning point": float(transition.c.mean())} if turns else {}), "high": high}
 
 

@@ -29,6 +29,9 @@ def _round(decision: Decision, draws: int) -> str:
             return f"{text}, most strongly against {best}, but no transition was added: see the warnings."
         return f"{text}, so {'no further transition is added' if fitted else 'the linear model is kept'}."
     several = len(decision.candidates) > 1
+    if not decision.order_tested:
+        first = f", which ranks first by the {decision.ranked_by} p-values," * several
+        return f"{text}, so a transition in {best}{first} is added."
     ranks = f"{best} ranks first of {len(decision.candidates)} candidates and " if several else ""
     return (
         f"{text}. By the {decision.ranked_by} p-values, {ranks}the sequence of tests points to m = {decision.order}, "

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pypstr.core.shapes.catalogue import SHAPES
 from pypstr.data.panel import Panel
 from pypstr.report.blocks import Block, Facts, Number, Row, Table
+from pypstr.report.regimes import one_of_each_group
 from pypstr.report.words import count, series, significant
-from pypstr.results import Fit, Results
+from pypstr.results import Fit, Results, Transition
 
 _LABELS_SHOWN = 3
 
@@ -21,8 +23,15 @@ def model_name(fit: Fit) -> str:
     if not fit.q_variables:
         return "linear model with time-varying coefficients" if fit.time_varying else "linear model"
     kind = "time-varying PSTR model" if fit.time_varying else "PSTR model"
-    where = series(f"{t.variable} (m = {t.m})" for t in fit.transitions)
-    return f"{kind} with {'a transition' if len(fit.transitions) == 1 else 'transitions'} in {where}"
+    shown = one_of_each_group(fit)
+    where = series(f"{t.variable} ({_form(t)})" for t in shown)
+    own = ", with a gamma and a c for each switching regressor" * fit.separate
+    return f"{kind} with {'a transition' if len(shown) == 1 else 'transitions'} in {where}{own}"
+
+
+def _form(transition: Transition) -> str:
+    named, order = transition.shape != "logistic", SHAPES[transition.shape].monotone
+    return ", ".join([transition.shape] * named + [f"m = {transition.m}"] * order)
 
 
 def size(panel: Panel) -> str:
