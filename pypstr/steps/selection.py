@@ -140,7 +140,7 @@ def _extended(results: Results, fit: Fit, decision: Decision, rule: Rule) -> Fit
     form = Form.of(
         results, variables, [*(transition.m for transition in fit.transitions), decision.order], shape=rule.shape
     )
-    return global_fit(results, form, trim, fit.arrays.estimate.theta if fit.transitions else None)
+    return global_fit(results, form, rule.trim, fit.arrays.estimate.theta if fit.transitions else None)
 
 
 def _evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling) -> Results:
