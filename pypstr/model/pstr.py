@@ -11,6 +11,7 @@ from pypstr import arguments
 from pypstr.choices import Choices
 from pypstr.data import formula as formulas
 from pypstr.data.columns import as_frame
+from pypstr.data.instruments import with_instruments
 from pypstr.data.keys import Keying
 from pypstr.data.panel import Variables, build_panel
 from pypstr.errors import warn
@@ -126,6 +127,8 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         if arguments.flag(time_effects, "time_effects"):
             conventions.require_beyond_r("time_effects=True absorbs a dummy for each period")
         with one_blas_thread():
+            frame, names, listed = with_instruments(frame, names, keying, choices.instruments)
+            choices = replace(choices, instruments=listed)
             panel = build_panel(frame, names, keying, bool(time_effects), conventions.limited_to_r)
             self._results = setup.start(panel, conventions, order, choices, terms)
         for note in self._results.notes():

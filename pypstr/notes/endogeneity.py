@@ -9,3 +9,28 @@ LAGGED_DEPENDENT = Kind(
     'Make the model with dynamic="{best}" (--dynamic {best}).',
     rank=2,
 )
+
+WEAK_INSTRUMENTS = Kind(
+    "weak-instruments",
+    "The instruments are weak for {terms} (first-stage F below {least:g}). The estimates lean towards those of least "
+    "squares, and intervals and tests are not reliable.",
+    "{fix}, or let fewer endogenous regressors switch. pypstr.diagnostics.instrument_tests has the details.",
+    rank=2,
+)
+
+ENDOGENOUS_TRANSITION = Kind(
+    "endogenous-transition",
+    "The transition variable {names} is endogenous, so functions of its first-stage fit stand in for it among the "
+    "instruments. The homogeneity tests hold if the errors have mean zero at every value of the instruments. But gamma "
+    "and c are then poorly determined, and the intervals for them and for the coefficients may be too narrow.",
+    "Where the question allows it, use a lag of the variable in tvars (--tvars).",
+    rank=3,
+)
+
+UNIT_ROOT = Kind(
+    "unit-root",
+    "In {rows} of {total} rows the coefficients on the lags of y add up to within two standard errors of 1, so y may "
+    "never settle. There the long-run coefficients and their standard errors are not reliable{undefined}.",
+    "Report the short-run coefficients, or model the differences of y.",
+    rank=3,
+)

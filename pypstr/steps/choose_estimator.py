@@ -1,16 +1,87 @@
 """The estimator that `instruments`, `dynamic` and `gmm_lags` ask for."""
 
+import numpy as np
+
+from pypstr.arguments import quoted
 from pypstr.choices import Choices
 from pypstr.core.estimators.base import Estimator
+from pypstr.core.estimators.half_panel import HalfPanel
+from pypstr.core.estimators.instrumental import Instrumental
+from pypstr.core.estimators.outside import Outside
+from pypstr.core.fit.estimate import Collinear
+from pypstr.core.fit.switching import Switching
+from pypstr.core.linalg.arrays import Floats, squares
+from pypstr.data.columns import numeric
+from pypstr.data.instruments import columns_of, endogenous
 from pypstr.data.panel import Panel
+from pypstr.errors import PSTRError
 from pypstr.rcompat.conventions import Conventions
+from pypstr.steps.choose_gmm import difference_gmm
+
+# Each half needs two rows beyond its fixed effect.
+_FEWEST_TO_HALVE = 6
 
 
 def estimator_for(panel: Panel, conventions: Conventions, choices: Choices) -> Estimator:
-    return conventions.least_squares
+    """`choices.instruments` names columns of `panel.frame`, as `data.instruments.with_instruments` leaves it."""
+    if not isinstance(choices.dynamic, str | None) or choices.dynamic not in (None, "half-panel", "gmm"):
+        raise PSTRError(f'dynamic must be "half-panel" or "gmm", not {choices.dynamic!r}.')
+    if choices.gmm_lags is not None and choices.dynamic != "gmm":
+        raise PSTRError('gmm_lags chooses the instruments of dynamic="gmm". Add that, or leave gmm_lags out.')
+    if choices.dynamic and panel.layout.individuals == 1:
+        raise PSTRError("dynamic= corrects a bias of panels, and a single time series needs none. Leave it out.")
+    suspects, outside = _endogenous_and_outside(panel, choices)
+    if choices.dynamic == "gmm":
+        return _identified(panel, difference_gmm(panel, choices, suspects, outside))
+    plain = conventions.least_squares
+    if choices.instruments:
+        if choices.factors not in (None, "cce"):
+            raise PSTRError(
+                "instruments cannot be combined with estimated factors, which come from least squares and share its "
+                'bias. Use factors="cce".'
+            )
+        source = Outside(np.array([panel.y, *map(panel.column, suspects)]), outside)
+        plain = _identified(panel, Instrumental(source, "two-stage least squares"))  # type: ignore[assignment]
+    if not choices.dynamic:
+        return plain
+    if (typical := np.median(panel.layout.counts[panel.layout.entity])) < _FEWEST_TO_HALVE:
+        raise PSTRError(
+            f'dynamic="half-panel" needs at least {_FEWEST_TO_HALVE} periods for a typical individual, and here there '
+            f'are {typical:.0f}. Use dynamic="gmm", which suits short panels of many individuals.'
+        )
+    return HalfPanel(plain)
+
+
+def _endogenous_and_outside(panel: Panel, choices: Choices) -> tuple[list[str], Floats]:
+    listed = choices.instruments or {}
+    suspects, names = endogenous(panel, listed), columns_of(listed)
+    if unlisted := [name for name in suspects if name not in listed and name in (*panel.indep, *panel.indep_k)]:
+        raise PSTRError(
+            f"{quoted(unlisted)} is made from an endogenous variable, and so is endogenous too. Give it instruments of "
+            "its own, such as the same function of that variable's instruments."
+        )
+    outside = np.array([numeric(panel.frame[name], name)[panel.rows] for name in names]).reshape(-1, len(panel.y))
+    if names and (absorbed := squares(panel.layout.variation(outside)) == 0).any():
+        raise PSTRError(
+            f"The fixed effects absorb the instrument {quoted(np.array(names)[absorbed])}. An instrument must vary "
+            "within individuals and, with time effects, within periods."
+        )
+    return suspects, outside
+
+
+def _identified(panel: Panel, estimator: Instrumental) -> Instrumental:
+    try:
+        estimator.estimate(panel.equation(Switching()), np.zeros(0), panel.layout.totals)
+    except Collinear:
+        raise PSTRError(
+            "The instruments cannot identify the coefficients. Each endogenous regressor, and each lag of y under GMM, "
+            "needs an instrument of its own that is not among the regressors. Add instruments, or widen gmm_lags."
+        ) from None
+    return estimator
 
 
 def suited_dynamic(panel: Panel) -> str:
     """The `dynamic` for a panel of this size, if it has a lag of y."""
     layout = panel.layout
-    return "gmm" if layout.rows < 15 * layout.individuals and layout.individuals >= 50 else "half-panel"
+    periods = layout.rows / layout.individuals
+    return "gmm" if periods < _FEWEST_TO_HALVE or (periods < 15 and layout.individuals >= 50) else "half-panel"

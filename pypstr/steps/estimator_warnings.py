@@ -1,20 +1,53 @@
 """Whether the estimator suits the data."""
 
 from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
 
 from pypstr.arguments import quoted
+from pypstr.core.estimators.validity import Validity, instrumental
+from pypstr.core.fit.switching import Switching
+from pypstr.data.instruments import endogenous
 from pypstr.data.own_lags import predetermined
 from pypstr.notes import endogeneity
 from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results
 from pypstr.steps.choose_estimator import suited_dynamic
 
+# Staiger and Stock's (1997) rule.
+_STRONG = 10
+_GMM_FIX = 'With a dozen periods or more use dynamic="half-panel" (--dynamic half-panel); else try other gmm_lags'
+
 
 def estimator_warnings(results: Results, fit: Fit) -> Iterator[Note]:
+    yield from _lagged_dependent(results, fit)
+    if (validity := validity_of(results, fit)) is None:
+        return
+    strengths = {fit.labels[term]: validity.strength(term).statistic for term in validity.endogenous()}
+    if weak := [f"'{label}' (F = {value:.2g})" for label, value in strengths.items() if value < _STRONG]:
+        fix = "Find stronger instruments" if results.choices.instruments else _GMM_FIX
+        yield endogeneity.WEAK_INSTRUMENTS(terms=", ".join(weak), least=_STRONG, fix=fix)
+    suspects = endogenous(results.panel, results.choices.instruments or {})
+    if names := [name for name in dict.fromkeys(fit.q_variables) if name in suspects]:
+        yield endogeneity.ENDOGENOUS_TRANSITION(names=quoted(names))
+
+
+def validity_of(results: Results, fit: Fit | None) -> Validity | None:
+    """Of a fit, or else of the linear model; None without instruments."""
+    if (estimator := instrumental(results.estimator)) is None:
+        return None
+    equation = fit.arrays.equation if fit else results.panel.equation(Switching())
+    theta = fit.arrays.estimate.theta if fit else np.zeros(0)
+    return Validity(estimator, equation, theta, partial(results.covariance.sums, equation.layout))
+
+
+def _lagged_dependent(results: Results, fit: Fit) -> Iterator[Note]:
     panel, layout = results.panel, results.panel.layout
     if results.conventions.limited_to_r or results.choices.dynamic or layout.individuals == 1:
         return
     used = {*panel.indep, *sum(fit.block_names, ()), *fit.q_variables}
     if names := [name for name in predetermined(panel) if name in used]:
-        periods, best = layout.rows / layout.individuals, suited_dynamic(panel)
+        periods = layout.rows / layout.individuals
+        best = "half-panel" if results.choices.factors else suited_dynamic(panel)
         yield endogeneity.LAGGED_DEPENDENT(dep=panel.dep, names=quoted(names), periods=periods, best=best)

@@ -49,8 +49,10 @@ def search_locally(problem: Problem, limits: Box, start: Floats) -> Found:
 
 def _found(method: str, problem: Problem, limits: Box, start: Floats | None, best: Minimum, *others: Minimum) -> Found:
     # Other fits matter if they are inside the 95% likelihood-ratio region.
-    worst = best.ssr * np.exp(special.chdtri(len(best.theta), 0.05) / problem.layout.rows)
-    rivals, smooth = tuple(one for one in others if one.ssr <= worst), gentler_minimum(problem, best.theta, limits)
+    margin = np.expm1(special.chdtri(len(best.theta), 0.05) / problem.layout.rows)
+    worst = best.ssr + margin * problem.residual_ssr(best.theta, best.ssr)
+    rivals = tuple(replace(one, ssr=problem.residual_ssr(one.theta, one.ssr)) for one in others if one.ssr <= worst)
+    smooth = gentler_minimum(problem, best.theta, limits)
     gentler = smooth.theta if smooth and smooth.ssr <= worst else None
     return Found(method, best.theta, int(not best.converged), start, limits, rivals, gentler=gentler)
 
@@ -72,7 +74,7 @@ def search_as_r(
     theta = model.in_order(outcome.par)
     reached = float(problem.at(theta).ssr)
     nearby = float(refine(problem, theta[None], limits.including(theta), ENOUGH, iterations=25).ssr[0])
-    further = nearby if reached - nearby > _SHORT * reached / problem.layout.rows else None
+    further = nearby if reached - nearby > _SHORT * problem.residual_ssr(theta, reached) / problem.layout.rows else None
     return Found(method, outcome.par, outcome.convergence, start, box if bounded else None, further=further)
 
 

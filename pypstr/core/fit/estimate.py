@@ -43,6 +43,7 @@ class Estimate:
     degenerate: Mask  # slopes whose clustered variance is zero by construction, whatever the errors
     df: float = np.inf
     refitted: tuple[int, ...] = ()
+    likelihood: bool = True  # whether it maximises a Gaussian likelihood, as least squares does
 
     @property
     def parameters(self) -> Floats:

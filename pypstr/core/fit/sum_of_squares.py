@@ -46,6 +46,10 @@ class Problem:
     def at(self, theta: Floats) -> "Point":
         return Point(self, Surface(self.switching, theta))
 
+    def residual_ssr(self, theta: Floats, value: float) -> float:
+        """The residuals' sum of squares where what is minimised has this value. They differ under instruments."""
+        return value
+
     def scan(self, thetas: Floats) -> Floats:
         """The sum of squares of one sample at many θ. Quicker than `Point.ssr`, and less exact near a perfect fit."""
         parts = np.array_split(thetas, -(-len(thetas) // self.batch))

@@ -1,0 +1,97 @@
+"""Nonlinear two-stage least squares (Amemiya 1974): least squares on what the instruments explain of each variable."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pypstr.core.effects.rows import Rows
+from pypstr.core.estimators.instrument_set import Product, Source, compact_basis, instrument_basis
+from pypstr.core.estimators.scores import ScoreTests
+from pypstr.core.fit.equation import Equation
+from pypstr.core.fit.estimate import Collinear, Estimate, jacobian
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.switching import Surface
+from pypstr.core.linalg.arrays import Floats, Mask, cross, squares, stack
+from pypstr.core.linalg.basis import RANK_TOLERANCE, independent, orthonormalise, slopes
+
+# γ or c has a standard error if this share of what the instruments explain of its derivative is its own.
+_IDENTIFIED = 1e-11
+# A clustered variance below this share of the classical one is rounding error.
+_DEGENERATE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class OffInstruments:
+    """Absorbs all that is orthogonal to the instruments, and so the effects too."""
+
+    basis: Floats
+    by_individual = False
+
+    @property
+    def df(self) -> int:
+        return self.basis.shape[1] - len(self.basis)
+
+    def remove(self, values: Floats) -> Floats:
+        return (values @ self.basis.T) @ self.basis
+
+    def explained(self, values: Floats) -> Floats:
+        return squares(values) - squares(values @ self.basis.T)
+
+    def take(self, rows: Rows, kept: Mask) -> "OffInstruments":
+        return OffInstruments(compact_basis(self.basis[:, kept]))
+
+
+@dataclass(frozen=True, eq=False)
+class Criterion(Problem):
+    """Its "sum of squares" is u'Pu, with P the projection on the instruments."""
+
+    equation: Equation
+    basis: Floats
+
+    def residual_ssr(self, theta: Floats, value: float) -> float:
+        return float(squares(_two_stage(self.equation, self.basis, theta)[2]))
+
+
+def _two_stage(equation: Equation, basis: Floats, theta: Floats) -> tuple[Floats, Floats, Floats]:
+    """β, β'[X, Z] and the residuals."""
+    layout, model = equation.layout, equation.switching
+    regressors = stack([equation.x, Surface(model, theta).terms()]) if model.blocks else equation.x
+    explained = cross(layout.variation(regressors), basis)
+    beta = slopes(explained, orthonormalise(explained), basis @ layout.within(equation.y))
+    return beta, beta @ regressors, layout.within(equation.y - beta @ regressors)
+
+
+@dataclass(frozen=True, eq=False)
+class Instrumental(ScoreTests):
+    source: Source
+    description: str
+
+    def span(self, equation: Equation, added: Sequence[Product], regressors: Floats) -> Floats:
+        return instrument_basis(self.source, equation, added)
+
+    def problem(self, equation: Equation) -> Criterion:
+        basis = instrument_basis(self.source, equation)
+        layout = replace(equation.layout, absorbing=OffInstruments(basis))
+        plain = Problem.of(layout, equation.layout.within(equation.y), equation.x, equation.switching)
+        return Criterion(plain.layout, plain.y, plain.linear, plain.switching, equation, basis)
+
+    def estimate(self, equation: Equation, theta: Floats, sums: Callable[[Floats], Floats]) -> Estimate:
+        """The sandwich is GMM's: its bread has the first derivatives alone."""
+        layout, basis = equation.layout, instrument_basis(self.source, equation)
+        beta, fitted, residuals = _two_stage(equation, basis, theta)
+        derivatives = layout.variation(jacobian(equation.x, Surface(equation.switching, theta), beta))
+        explained, size = cross(derivatives, basis), squares(derivatives)
+        size[len(beta) :] = squares(explained[len(beta) :]) * _IDENTIFIED / RANK_TOLERANCE
+        directions = orthonormalise(explained, size=size)
+        identified = independent(directions)
+        if not identified[: len(beta)].all():
+            raise Collinear(~identified[: len(beta)])
+        weights = slopes(explained, directions, np.eye(len(basis))).T
+        influence = weights @ sums(basis * self.source.errors(layout, basis, residuals))
+        degenerate = squares(influence) < _DEGENERATE * squares(weights) * squares(residuals) / layout.rows
+        gradient = -2 * explained[len(beta) :] @ (basis @ residuals)
+        return Estimate(beta, theta, residuals, fitted, influence, identified, gradient, degenerate, likelihood=False)
+
+    def on_rows(self, kept: Mask) -> "Instrumental":
+        return replace(self, source=self.source.on_rows(kept))

@@ -1,0 +1,118 @@
+"""Score tests for estimators that are not least squares (Newey and West 1987).
+
+The null's regressors and the added terms are projected on instruments. What is new in the added terms is then
+orthogonal to the regressors themselves, so its product with the residuals does not depend on the error in the
+estimates, and the LM test applies as it is. The bootstraps flip the scores, with no refit (Kline and Santos 2012).
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from pypstr.core.estimators.instrument_set import Product
+from pypstr.core.fit.equation import Equation
+from pypstr.core.fit.estimate import Estimate, jacobian
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.switching import Block, Surface
+from pypstr.core.inference.bootstrap import LinearDraws, SideBySide, Statistic
+from pypstr.core.inference.homogeneity import Hypothesis
+from pypstr.core.inference.lm import LMTest
+from pypstr.core.inference.taylor import Expansion, taylor_terms
+from pypstr.core.linalg.arrays import Floats, cross, squares, stack
+from pypstr.core.linalg.basis import orthonormalise, residualise, slopes
+
+# An orthonormal basis of instruments for an equation with some terms added, given these and all its regressors.
+Span = Callable[[Equation, Sequence[Product], Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreLadder:
+    """Each order has its own instruments, so its test is the same whatever the highest order."""
+
+    span: Span
+    equation: Equation
+    estimate: Estimate
+    expansion: Expansion
+
+    def joint(self, order: int) -> Hypothesis:
+        return self._hypothesis(0, order)
+
+    def sequential(self, order: int) -> Hypothesis:
+        return self._hypothesis(order - 1, order)
+
+    def _hypothesis(self, held: int, order: int) -> Hypothesis:
+        """The terms up to the order `held` are in the null model."""
+        equation, layout, residuals = self.equation, self.equation.layout, self.estimate.residuals
+        surface, expansion = Surface(equation.switching, self.estimate.theta), replace(self.expansion, order=order)
+        added = expansion.terms(surface.terms() if equation.switching.blocks else None)
+        regressors = layout.variation(stack([jacobian(equation.x, surface, self.estimate.beta), added]))
+        basis = self.span(equation, _products(expansion, surface), regressors)
+        fitted, in_null = cross(regressors, basis), len(regressors) - len(added) // order * (order - held)
+        null = orthonormalise(fitted[:in_null], size=squares(regressors[:in_null]))
+        directions = orthonormalise(fitted[in_null:], null, size=squares(regressors[in_null:]))
+        if held:
+            residuals = residuals - slopes(fitted[:in_null], null, basis @ residuals) @ regressors[:in_null]
+        return Hypothesis(layout, residualise(residuals, null @ basis), null @ basis, directions @ basis)
+
+
+def _products(expansion: Expansion, surface: Surface) -> list[Product]:
+    def powers(q: Floats) -> Floats:
+        return taylor_terms(np.ones((1, len(q))), q, expansion.order)
+
+    def switching_powers(block: Block, q: Floats, *variables: Floats) -> Floats:
+        model = surface.switching
+        parts = zip(block.transitions, variables, strict=True)
+        weights = [model.shapes[j].at(values, surface.theta[model.theta_slices[j]]).value for j, values in parts]
+        return powers(q) * np.prod(weights, axis=0)
+
+    products = [Product(expansion.regressors, (expansion.q,), powers)]
+    for block in surface.switching.blocks if expansion.with_switching else ():
+        variables = (expansion.q, *(surface.switching.q[j] for j in block.transitions))
+        products.append(Product(block.regressors, variables, partial(switching_powers, block)))
+    return products
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreTester:
+    span: Span
+    fitted: Fitted
+
+    def ladder(self, q: Floats | None, order: int) -> ScoreLadder:
+        fitted, basis = self.fitted, self.fitted.problem.linear
+        if q is None:
+            expansion = Expansion.constancy(fitted.x, order, basis, fitted.layout)
+        else:
+            expansion = Expansion.heterogeneity(fitted.k, q, order, basis, fitted.layout)
+        return ScoreLadder(self.span, fitted.equation, fitted.estimate, expansion)
+
+    def tests(self, q: Floats | None, order: int) -> list[LMTest]:
+        ladder = self.ladder(q, order)
+        return [ladder.joint(j + 1).test() for j in range(order)]
+
+    def draws(self, q: Floats | None, order: int, cluster: bool) -> Statistic:
+        return LinearDraws.of(self.ladder(q, order).joint(order), cluster)
+
+    def joint_draws(self, variables: list[Floats | None], order: int, cluster: bool) -> Statistic:
+        ladders = [self.ladder(q, order) for q in variables]
+        return SideBySide(tuple(LinearDraws.of(one.joint(j + 1), cluster) for one in ladders for j in range(order)))
+
+
+class ScoreTests(ABC):
+    """The tests of an `Estimator`, from its `span` and `estimate`."""
+
+    @abstractmethod
+    def span(self, equation: Equation, added: Sequence[Product], regressors: Floats) -> Floats: ...
+
+    @abstractmethod
+    def estimate(self, equation: Equation, theta: Floats, sums: Callable[[Floats], Floats]) -> Estimate: ...
+
+    def ladder(self, linear: Equation, expansion: Expansion) -> ScoreLadder:
+        return ScoreLadder(self.span, linear, self.estimate(linear, np.zeros(0), linear.layout.totals), expansion)
+
+    def tester(self, fitted: Fitted) -> ScoreTester:
+        return ScoreTester(self.span, fitted)
+
+    evaluator = tester
