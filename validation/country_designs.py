@@ -9,6 +9,8 @@ instruments  plain, with x = z + v for an AR(0.5) z, and 0.7·v added to u
 dynamic      x and q are AR(0.5), y has 0.6 of its own lag, and u is N(0, 1.5²)
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
@@ -16,7 +18,7 @@ from scipy.special import expit
 from pypstr.core.linalg.arrays import Floats
 
 DESIGNS = ("plain", "shock", "factor", "instruments", "dynamic")
-KEYS = {"entity": "unit", "time": "year"}
+KEYS: dict[str, Any] = {"entity": "unit", "time": "year"}
 PERSISTENCE = 0.6
 _BURN_IN = 50
 

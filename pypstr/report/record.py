@@ -32,6 +32,8 @@ def as_dict(results: Results) -> Record:
         "compat": results.conventions.name,
         "nobs": panel.layout.rows,
         "data": _data(panel),
+        "options": results.choices.given(),
+        "factors": results.factors and asdict(results.factors),
         **(_fit(results, results.fit) if results.fit else dict.fromkeys(_OF_FIT)),
         "tests": {
             "homogeneity": [row for tests in results.homogeneity for row in _tests(tests)],

@@ -65,7 +65,8 @@ def _classical(layout: Layout, residuals: Floats) -> dict[str, Row]:
 
 
 def _doubts(layout: Layout, residuals: Floats) -> dict[str, str]:
-    doubts, length = {}, layout.rows / layout.individuals
+    doubts: dict[str, str] = {}
+    length = layout.rows / layout.individuals
     if layout.individuals > length / 2:
         doubts |= dict.fromkeys(("LM", "LM_scaled"), "they need far more periods than individuals")
     if layout.time_effects or layout.absorbing:

@@ -84,7 +84,7 @@ class _System:
         self._groups = [int(groups.max()) + 1 for groups, _ in sets]
         (groups, variables), other = sets[::-1] if self._exchanged else sets
         self._second = _blocks(*other)
-        gram = np.stack([[np.bincount(groups, a * b) for a in variables] for b in variables]).T
+        gram = np.stack([[np.bincount(groups, a * b) for a in variables] for b in variables], dtype=float).T
         self._roots = _inverse_root(gram, gram.trace(axis1=1, axis2=2)[:, None])
         self._first = _blocks(groups, np.einsum("kn,nkj->jn", variables, self._roots[groups]))
         overlap = self._first.T @ self._second

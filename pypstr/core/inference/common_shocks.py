@@ -74,8 +74,9 @@ def _affordable(layout: Layout, residuals: Floats) -> tuple[Layout, Floats]:
 
 def _whitened(layout: Layout, values: Floats, rho: Floats | float) -> Floats:
     """u_t − ρu_{t−1} less each individual's mean, and zero where there is no period before."""
-    values = (values - rho * np.roll(values, 1, axis=-1)) * layout.follows
-    return values - layout.expand(ratio(layout.totals(values), layout.totals(layout.follows * 1.0))) * layout.follows
+    follows = layout.follows.astype(float)
+    left = (values - np.roll(values, 1, axis=-1) * np.asarray(rho, dtype=float)) * follows
+    return left - layout.expand(ratio(layout.totals(left), layout.totals(follows))) * follows
 
 
 def _persistence(layout: Layout, residuals: Floats) -> float:

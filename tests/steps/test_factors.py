@@ -1,0 +1,115 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize
+from scipy.special import expit
+
+import pypstr
+from pypstr.model import results_of
+from tests.companions.panels import from_plm
+from validation.country_designs import KEYS, panel
+
+
+def model(frame, **options):
+    return pypstr.PSTR(frame, "y", ["x"], None, ["q"], **KEYS, **options)
+
+
+def drawn(design="factor", seed=0, N=30, T=25, jump=0.0, keep=1.0):
+    rng = np.random.default_rng(seed)
+    frame = panel(design, rng, N, T, jump)
+    return frame[rng.random(len(frame)) < keep]
+
+
+def codes(fitted):
+    return [note.code for note in results_of(fitted).notes()]
+
+
+@pytest.mark.parametrize("time_effects", [False, True])
+@pytest.mark.parametrize("iq", [None, "q"])
+def test_estimates_minimise_bais_sum_of_squares(time_effects, iq):
+    frame = drawn(jump=2)
+    y, x, q = (frame[name].to_numpy().reshape(30, 25) for name in "yxq")
+
+    def ssr(p):
+        left = y - x * (p[0] + p[1] * expit(p[2] * (q - p[3])) if iq else p[0])
+        left -= left.mean(axis=1, keepdims=True)
+        return (np.linalg.svd(left - time_effects * left.mean(axis=0), compute_uv=False)[2:] ** 2).sum()
+
+    fitted = model(frame, factors=2, time_effects=time_effects).EstPSTR(iq=iq)
+    best = optimize.minimize(ssr, [1, 2, 3, 0] if iq else [1], method="BFGS")
+    assert fitted.ssr == pytest.approx(best.fun, rel=1e-6)
+    assert fitted.params.to_numpy() == pytest.approx(best.x, abs=2e-3)
+
+
+def test_unbalanced_factors_recover_a_nearly_exact_model_and_predict_its_missing_cells():
+    rng = np.random.default_rng(1)
+    frame = drawn("plain")
+    common = rng.normal(size=(30, 2)) @ rng.normal(size=(2, 25)) + rng.normal(size=(30, 1))
+    frame["y"] = frame["x"] * (1 + expit(3 * frame["q"])) + common.ravel() + 0.01 * rng.normal(size=750)
+    kept = rng.random(750) < 0.8
+    fitted = model(frame[kept], factors=2).EstPSTR(iq="q")
+    assert fitted.params.to_numpy() == pytest.approx([1, 1, 3, 0], abs=0.03)
+    assert fitted.predict(frame).to_numpy() == pytest.approx(frame["y"].to_numpy(), abs=0.08)
+    assert fitted.predict(frame[kept]).to_numpy() == pytest.approx(fitted.predict().to_numpy())
+    with pytest.warns(pypstr.PSTRWarning, match="outside the fit"):
+        assert fitted.predict(frame.assign(year=frame["year"] + 25)).isna().all()
+
+
+def test_cce_is_plms_pooled_estimator(tmp_path):
+    frame = drawn(N=15, T=20)
+    theirs = from_plm(frame, tmp_path, 'coef(pcce(y ~ x + q, d, index = c("unit", "year"), model = "p"))')
+    ours = pypstr.PSTR(frame, "y", ["x", "q"], None, ["q"], factors="cce", **KEYS).EstPSTR()
+    assert ours.params.to_numpy() == pytest.approx(theirs, rel=1e-8)
+
+
+def test_factors_remove_false_transitions_and_the_warning_announces_them():
+    outcomes = []
+    for seed in range(20):
+        plain, absorbed = (model(drawn(seed=seed), factors=k).select(0.05, 1, 0, 59, seed) for k in (None, "auto"))
+        rejected = [one.selection["rejected"].iloc[0] for one in (plain, absorbed)]
+        outcomes.append([*rejected, "common-shocks" in codes(plain), "common-shocks" in codes(absorbed)])
+    without, with_factors, warned, still_warned = np.sum(outcomes, axis=0)
+    assert without >= 7 and with_factors <= 4 and warned >= 18 and still_warned <= 3
+
+
+def test_the_warning_is_rare_without_shocks_repeats_itself_and_leaves_the_stream():
+    pypstr.set_seed(1)
+    fits = [model(drawn("plain", seed), time_effects=seed % 2).EstPSTR() for seed in range(40)]
+    assert sum("common-shocks" in codes(fitted) for fitted in fits) <= 6
+    after = fits[0].WCB_LinTest(50).wcb_test["q"]
+    pd.testing.assert_frame_equal(after, fits[0].WCB_LinTest(50, seed=1).wcb_test["q"])
+    assert model(drawn()).EstPSTR().warnings == model(drawn()).EstPSTR().warnings
+    assert "common-shocks" not in codes(model(drawn(), compat="R2").EstPSTR())
+
+
+def test_factors_do_not_depend_on_units_or_on_the_effects():
+    frame = drawn(jump=2, keep=0.9)
+    moved = frame.assign(y=1000 * frame["y"] + 50 * frame["unit"], x=1000 * frame["x"], q=frame["q"] / 100 + 7)
+    for factors in (2, "cce"):
+        one, other = (model(data, factors=factors).EstPSTR(iq="q").coefficients() for data in (frame, moved))
+        assert other.to_numpy() == pytest.approx(one.to_numpy(), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"factors": "many"}, "must be a number"),
+        ({"factors": -1}, "must be a number"),
+        ({"factors": True}, "must be a number"),
+        ({"factors": 23}, "absorb nearly all"),
+        ({"factors": 1, "compat": "R2"}, "corrected"),
+    ],
+)
+def test_bad_factors_are_refused(options, message):
+    with pytest.raises(pypstr.PSTRError, match=message):
+        model(drawn(), **options)
+
+
+def test_what_factors_cannot_identify_is_refused_or_announced():
+    frame = drawn().assign(oil=lambda data: np.sin(data["year"]))
+    with pytest.raises(pypstr.PSTRError, match="'oil' cannot be told from the common factors"):
+        pypstr.PSTR(frame, "y", ["x", "oil"], None, ["q"], factors="cce", **KEYS)
+    with pytest.raises(pypstr.PSTRError, match="cannot be told from the factors"):
+        model(frame, factors=1, time_effects=True).EstPSTR().time_effects()
+    assert "small-for-factors" in codes(model(drawn(T=7), factors=1))
+    assert "absorbed-individuals" in codes(model(frame[(frame["unit"] > 1) | (frame["year"] < 4)], factors=2))
