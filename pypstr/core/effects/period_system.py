@@ -37,7 +37,7 @@ class PeriodEffects:
     def totals(self, values: Floats) -> Floats:
         """Each period's sum: (..., n) to (..., T)."""
         if self._balanced:
-            return values.reshape(*values.shape[:-1], *self._seen.shape).sum(axis=-2)
+            return np.ones(self._seen.shape[0]) @ values.reshape(*values.shape[:-1], *self._seen.shape)
         flat = values.reshape(-1, values.shape[-1])
         return (self._indicator @ flat.T).T.reshape(*values.shape[:-1], len(self._sizes))
 

@@ -21,7 +21,11 @@ class TwoWayEffects:
     def remove(self, values: Floats) -> Floats:
         rows, system = self.rows, self.rows.period_effects
         values = rows.demean(values)
-        values -= rows.demean(np.take(system.solve(system.totals(values)), rows.slot, axis=-1))
+        effects = system.solve(system.totals(values))
+        if rows.is_balanced:  # the effects add up to zero for every individual
+            values -= np.repeat(effects[..., None, :], rows.individuals, axis=-2).reshape(values.shape)
+        else:
+            values -= rows.demean(np.take(effects, rows.slot, axis=-1))
         return values
 
     def explained(self, values: Floats) -> Floats:

@@ -4,13 +4,15 @@ This is the one fitting routine for one, several and time-varying transitions, a
 """
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
+from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.limits import Box
-from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.sum_of_squares import Quadratic
 from pypstr.core.fit.switching import Switching
-from pypstr.core.linalg.arrays import Floats, Mask, apply, combine, ratio, squares
+from pypstr.core.linalg.arrays import Floats, Ints, Mask, apply, combine, ratio, squares
 
 # Iteration stops when a step promises less than this many error variances. FULL is the limit of the arithmetic.
 # ENOUGH leaves θ within a hundredth of a standard error, which no test statistic notices.
@@ -27,19 +29,38 @@ class Minima:
     converged: Mask
 
 
-def refine(problem: Problem, start: Floats, box: Box, tolerance: float = FULL, iterations: int = 200) -> Minima:
-    """Descend from `start`. It, the problem and the box may each be shared or differ by sample; one must differ."""
-    point = problem.at(np.clip(start, box.lower, box.upper))
-    ssr, (gradient, hessian) = point.ssr, point.derivatives()
-    theta = np.array(np.broadcast_to(point.surface.theta, gradient.shape))
-    del point
+class Objective(Protocol):
+    """A sum of squares in θ for each sample. `Problem` is one."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def switching(self) -> Switching: ...
+
+    def take(self, samples: Ints) -> "Objective": ...
+
+    def quadratic(self, theta: Floats, below: Floats | None = None) -> Quadratic: ...
+
+
+def refine(
+    problem: Objective, start: Floats, box: Box, tolerance: float = FULL, iterations: int = 200, together: int = 0
+) -> Minima:
+    """Descend from `start`. It or the problem's y must differ by sample, and the box may.
+
+    A step depends a little on the other samples of the call, or only on those in the same run of `together`.
+    """
+    start = np.clip(start, box.lower, box.upper)
+    ssr, gradient, hessian = problem.quadratic(start)
+    theta = np.array(np.broadcast_to(start, gradient.shape))
     radius, active = np.ones(len(theta)), np.arange(len(theta))
     tolerance = max(tolerance / problem.layout.rows, 1e-15)
     for _ in range(iterations):
         limits = box.take(active)
         unit = _units(problem.switching, theta[active], limits)
         slope, bend = gradient[active] * unit, hessian[active] * unit[:, :, None] * unit[:, None, :]
-        step = _feasible_step(slope, bend, radius[active], *limits.reached(theta[active]))
+        group = active // (together or len(theta))
+        step = _feasible_step(slope, bend, radius[active], group, *limits.reached(theta[active]))
         wanted = _gain(slope, bend, step) / (tolerance * ssr[active] + 1e-300)
         trial = _advance(theta[active], step * unit, limits)
         # A short Newton step gains two digits or more, so the last one needs no look at where it lands.
@@ -52,14 +73,12 @@ def refine(problem: Problem, start: Floats, box: Box, tolerance: float = FULL, i
         active, trial, promised, length = active[going], trial[going], promised[going], length[going]
         if not len(active):
             break
-        point = (problem if len(active) == len(theta) else problem.take(active)).at(trial)
-        achieved = ssr[active] - point.ssr
-        better = achieved > 0
-        if better.any():
-            moved, (slope, bend) = active[better], point.derivatives()
-            theta[moved], ssr[moved] = trial[better], point.ssr[better]
-            gradient[moved], hessian[moved] = slope[better], bend[better]
-        del point
+        rest = problem if len(active) == len(theta) else problem.take(active)
+        value, slope, bend = rest.quadratic(trial, ssr[active])
+        achieved = ssr[active] - value
+        moved = active[better := achieved > 0]
+        theta[moved], ssr[moved] = trial[better], value[better]
+        gradient[moved], hessian[moved] = slope[better], bend[better]
         quality = ratio(achieved, promised)
         grown = np.where(quality > 0.75, np.minimum(np.maximum(radius[active], 2.5 * length), 8), radius[active])
         radius[active] = np.where(quality < 0.1, length / 3, grown)
@@ -83,19 +102,21 @@ def _gain(gradient: Floats, hessian: Floats, step: Floats) -> Floats:
     return -np.vecdot(step, gradient + apply(hessian, step) / 2)
 
 
-def _feasible_step(gradient: Floats, hessian: Floats, radius: Floats, at_lower: Mask, at_upper: Mask) -> Floats:
+def _feasible_step(
+    gradient: Floats, hessian: Floats, radius: Floats, group: Ints, at_lower: Mask, at_upper: Mask
+) -> Floats:
     """A trust-region step in the parameters that no limit holds back."""
     held = (at_lower & (gradient >= 0)) | (at_upper & (gradient <= 0))
     while True:
         free = ~held
-        step = _trust_step(gradient * free, hessian * free[:, :, None] * free[:, None, :], radius) * free
+        step = _trust_step(gradient * free, hessian * free[:, :, None] * free[:, None, :], radius, group) * free
         outward = (at_lower & (step < 0)) | (at_upper & (step > 0))
         if not outward.any():
             return step
         held |= outward
 
 
-def _trust_step(gradient: Floats, hessian: Floats, radius: Floats) -> Floats:
+def _trust_step(gradient: Floats, hessian: Floats, radius: Floats, group: Ints) -> Floats:
     """Minimise the quadratic model within the radius (Moré and Sorensen 1983), in the Hessian's eigenvectors."""
     values, vectors = np.linalg.eigh(hessian)
     slope, radius = combine(gradient, vectors), np.maximum(radius, 1e-30)[:, None]
@@ -106,9 +127,10 @@ def _trust_step(gradient: Floats, hessian: Floats, radius: Floats) -> Floats:
         curvature = np.maximum(values + shift, tiny)
         step = -slope / curvature
         length = np.sqrt(squares(step))[:, None]
-        if (length <= 1.1 * radius).all():
+        if (near := length <= 1.1 * radius).all():
             break
-        shift += np.maximum(length / radius - 1, 0) * ratio(length**2, (step**2 / curvature).sum(axis=1, keepdims=True))
+        excess = np.maximum(length / radius - 1, 0) * (np.bincount(group, ~near[:, 0]) > 0)[group, None]
+        shift += excess * ratio(length**2, (step**2 / curvature).sum(axis=1, keepdims=True))
     # On a saddle, as where c₁ = c₂, the gradient shows no way down but the lowest eigenvector does.
     saddle = (values[:, 0] < -1e3 * tiny[:, 0]) & (length < 0.9 * radius)[:, 0]
     step[saddle, 0] = np.copysign(np.sqrt(radius[saddle, 0] ** 2 - squares(step[saddle, 1:])), step[saddle, 0])

@@ -13,7 +13,12 @@ from pypstr.core.linalg.lazy import lazy
 # A switching term with less than this share of its sum of squares left after the others is left out: g is flat there.
 _FLAT = 1e-12
 # Cells of an array with a row per sample, few enough for the work on it to stay in the processor's cache.
+_CACHED_CELLS = int(__import__("os").environ.get("CC", 2**15))
+# And enough for Python's own time not to tell.
 _BATCH_CELLS = 2**16
+
+# The sum of squares, its gradient and its Hessian.
+Quadratic = tuple[Floats, Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +37,14 @@ class Problem:
 
     @property
     def batch(self) -> int:
-        """How many samples to work on at once."""
+        """How many samples to descend with at once."""
         return max(1, _BATCH_CELLS // self.layout.rows)
 
     def with_y(self, y: Floats) -> "Problem":
         """The same regressors, and another dependent variable or one for each sample."""
         return replace(self, y=residualise(self.layout.within(y), self.linear))
 
-    def take(self, samples: Ints) -> "Problem":
+    def take(self, samples: Ints | slice) -> "Problem":
         y, linear = select(self.y, samples, 1), select(self.linear, samples, 2)
         return Problem(self.layout, y, linear, self.switching.take(samples))
 
@@ -52,8 +57,26 @@ class Problem:
 
     def scan(self, thetas: Floats) -> Floats:
         """The sum of squares of one sample at many θ. Quicker than `Point.ssr`, and less exact near a perfect fit."""
-        parts = np.array_split(thetas, -(-len(thetas) // self.batch))
-        return squares(self.y) - np.concatenate([squares(self.at(part).explained) for part in parts])
+        explained = [squares(self.at(thetas[part]).explained) for part in self.pieces(len(thetas))]
+        return squares(self.y) - np.concatenate(explained)
+
+    def pieces(self, samples: int) -> list[slice]:
+        """Runs of samples that fit in the cache."""
+        count = -(-samples // max(1, _CACHED_CELLS // self.layout.rows))
+        return [slice(samples * j // count, samples * (j + 1) // count) for j in range(count)]
+
+    def quadratic(self, theta: Floats, below: Floats | None = None) -> Quadratic:
+        """At θ, for each sample. A sample whose sum of squares is not `below` its bound may get no derivatives."""
+        theta = theta[0] if theta.ndim > 1 and len(theta) == 1 and self.y.ndim > 1 else theta
+        count, size = len(theta if theta.ndim > 1 else self.y), theta.shape[-1]
+        ssr, gradient, hessian = np.empty(count), np.zeros((count, size)), np.zeros((count, size, size))
+        for part in self.pieces(count):
+            point = self.take(part).at(select(theta, part, 1))
+            ssr[part] = point.ssr
+            if below is None or (point.ssr < below[part]).any():
+                gradient[part], hessian[part] = point.derivatives()
+            del point
+        return ssr, gradient, hessian
 
 
 class Point:

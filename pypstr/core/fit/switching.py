@@ -12,7 +12,7 @@ from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
-from pypstr.core.linalg.arrays import Floats, Ints, Mask, combine, cross, select, stack
+from pypstr.core.linalg.arrays import Floats, Ints, Mask, combine, cross, scaled, select
 from pypstr.core.linalg.lazy import lazy
 from pypstr.core.shapes.base import Curve, Shape
 from pypstr.core.shapes.logistic import LOGISTIC
@@ -96,7 +96,14 @@ class Switching:
     def columns(self) -> int:
         return sum(block.regressors.shape[-2] for block in self.blocks)
 
-    def take(self, samples: Ints) -> "Switching":
+    @lazy
+    def is_shared(self) -> bool:
+        """Whether all samples have the same regressors and q."""
+        return all(block.regressors.ndim == 2 for block in self.blocks) and all(q.ndim == 1 for q in self.q)
+
+    def take(self, samples: Ints | slice) -> "Switching":
+        if self.is_shared:
+            return self
         blocks = tuple(replace(block, regressors=select(block.regressors, samples, 2)) for block in self.blocks)
         return replace(self, blocks=blocks, q=tuple(select(q, samples, 1) for q in self.q))
 
@@ -135,7 +142,8 @@ class Surface:
 
     def terms(self) -> Floats:
         """Z: the switching regressors of every block."""
-        return stack([self.block_terms(block) for block in self.switching.blocks])
+        values, blocks = [g.value for g in self.transitions], self.switching.blocks
+        return scaled([(b.regressors, reduce(np.multiply, (values[j] for j in b.transitions))) for b in blocks])
 
     def _effects(self, beta: Floats, *transitions: int) -> Floats | None:
         """The derivative of β'Z in the values of these transition functions; None if no block has them all."""
@@ -152,7 +160,7 @@ class Surface:
 
     def gradient(self, jumps: list[Floats]) -> Floats:
         """D = ∂(β'Z)/∂θ, the last columns of V in section 3.3."""
-        return stack([g.gradient * jump[..., None, :] for g, jump in zip(self.transitions, jumps, strict=True)])
+        return scaled([(g.gradient, jump) for g, jump in zip(self.transitions, jumps, strict=True)])
 
     def curvature(self, beta: Floats, jumps: list[Floats], residuals: Floats) -> tuple[Floats, Floats]:
         """Σ u·∂²(β'Z): its β-θ and θ-θ blocks. The Hessian of half the sum of squares is J̃J̃' less these."""

@@ -17,6 +17,8 @@ Signs = NDArray[np.int8] | Floats  # ±1, or with few clusters six-point weights
 
 # From this many rows on, a loop over samples costs nothing beside the products.
 _LONG = 4000
+# Up to this many inner products are quicker one by one than as a product of matrices.
+_FEW = 12
 
 
 def cross(left: Floats, right: Floats) -> Floats:
@@ -25,6 +27,8 @@ def cross(left: Floats, right: Floats) -> Floats:
     if right.ndim == 2:
         flat = np.dot(left.reshape(prod(left.shape[:-1]), left.shape[-1]), right.T)
         return flat.reshape(*left.shape[:-1], len(right))
+    if left.shape[-2] * right.shape[-2] <= _FEW and left.shape[-1] >= 100:
+        return np.vecdot(left[..., :, None, :], right[..., None, :, :])
     if left.shape[-1] >= _LONG and left.ndim == right.ndim == 3 and len(left) == len(right) > 0:
         return np.array([np.dot(one, other.T) for one, other in zip(left, right, strict=True)])
     return left @ right.mT
@@ -53,7 +57,21 @@ def stack(parts: Sequence[Floats]) -> Floats:
     return np.concatenate([np.broadcast_to(part, samples + part.shape[-2:]) for part in parts], axis=-2)
 
 
-def select(values: Floats, samples: Ints, ndim: int) -> Floats:
+def scaled(pairs: Sequence[tuple[Floats, Floats]]) -> Floats:
+    """`stack` of sets of variables, each times a weight for every observation, in one pass over memory."""
+    if len(pairs) == 1:
+        return pairs[0][0] * pairs[0][1][..., None, :]
+    samples = np.broadcast_shapes(
+        *{shape for rows, weights in pairs for shape in (rows.shape[:-2], weights.shape[:-1])}
+    )
+    result, at = np.empty((*samples, sum(rows.shape[-2] for rows, _ in pairs), pairs[0][0].shape[-1])), 0
+    for rows, weights in pairs:
+        np.multiply(rows, weights[..., None, :], out=result[..., at : at + rows.shape[-2], :])
+        at += rows.shape[-2]
+    return result
+
+
+def select(values: Floats, samples: Ints | slice, ndim: int) -> Floats:
     """Some samples of an array, or all of it if it has only the `ndim` axes that one sample needs."""
     return values[samples] if values.ndim > ndim else values
 

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
 
-from pypstr.core.linalg.arrays import Floats, apply, cross
+from pypstr.core.linalg.arrays import Floats, apply
 from pypstr.core.linalg.lazy import lazy
 
 ON_SLOPE = 1e-3
@@ -35,12 +36,13 @@ class IndexCurve(ABC):
     def order(self) -> int:
         return self.theta.shape[-1] - 1
 
+    @lazy
+    def _gaps(self) -> list[Floats]:
+        return [self.q - self.theta[..., j, None] for j in range(1, self.order + 1)]
+
     def _product(self, *without: int) -> Floats:
-        result = np.exp(np.minimum(self.theta[..., :1], 300))
-        for j in range(1, self.order + 1):
-            if j not in without:
-                result = result * (self.q - self.theta[..., j, None])
-        return result
+        gamma = np.exp(np.minimum(self.theta[..., :1], 300))
+        return reduce(np.multiply, (gap for j, gap in enumerate(self._gaps, 1) if j not in without), gamma)
 
     @lazy
     def index(self) -> Floats:
@@ -51,12 +53,9 @@ class IndexCurve(ABC):
         return self.link()
 
     @lazy
-    def _index_gradient(self) -> Floats:
-        gradient = np.empty((*self.value.shape[:-1], self.order + 1, self.value.shape[-1]))
-        gradient[..., 0, :] = self.index
-        for j in range(1, self.order + 1):
-            gradient[..., j, :] = -self._product(j)
-        return gradient
+    def _index_gradient(self) -> list[Floats]:
+        """With one location ∂a/∂c is −γ, and has a single column."""
+        return [self.index, *(-self._product(j) for j in range(1, self.order + 1))]
 
     @lazy
     def _slope(self) -> Floats:
@@ -65,14 +64,22 @@ class IndexCurve(ABC):
     @lazy
     def gradient(self) -> Floats:
         """∂g/∂θ = F′·∂a/∂θ."""
-        return self._index_gradient * self._slope[..., None, :]
+        gradient = np.empty((*self._slope.shape[:-1], self.order + 1, self._slope.shape[-1]))
+        for j, factor in enumerate(self._index_gradient):
+            np.multiply(factor, self._slope, out=gradient[..., j, :])
+        return gradient
 
     def is_step(self) -> bool:
         return len(np.unique(self.q[self._slope > ON_SLOPE])) <= self.order
 
     def curvature(self, weights: Floats) -> Floats:
         """∂²g = F′·[(F″/F′)·∂a ∂a' + ∂²a]."""
-        result = cross(self.gradient * (weights * self.bend())[..., None, :], self._index_gradient)
+        bent = weights * self.bend()
+        result = np.empty((*bent.shape[:-1], self.order + 1, self.order + 1))
+        for j, factor in enumerate(self._index_gradient):
+            rows = self.gradient[..., j:, :]
+            sums = apply(rows, bent) * factor if factor.shape[-1] == 1 else apply(rows, bent * factor)
+            result[..., j, j:] = result[..., j:, j] = sums
         # a is proportional to exp(δ), so differentiating in δ changes nothing.
         in_delta = apply(self.gradient, weights)
         result[..., 0, :] += in_delta
