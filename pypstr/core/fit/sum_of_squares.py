@@ -13,8 +13,6 @@ from pypstr.core.linalg.lazy import lazy
 # A switching term with less than this share of its sum of squares left after the others is left out: g is flat there.
 _FLAT = 1e-12
 # Cells of an array with a row per sample, few enough for the work on it to stay in the processor's cache.
-_CACHED_CELLS = int(__import__("os").environ.get("CC", 2**15))
-# And enough for Python's own time not to tell.
 _BATCH_CELLS = 2**16
 
 # The sum of squares, its gradient and its Hessian.
@@ -37,7 +35,7 @@ class Problem:
 
     @property
     def batch(self) -> int:
-        """How many samples to descend with at once."""
+        """How many samples to work on at once."""
         return max(1, _BATCH_CELLS // self.layout.rows)
 
     def with_y(self, y: Floats) -> "Problem":
@@ -62,7 +60,7 @@ class Problem:
 
     def pieces(self, samples: int) -> list[slice]:
         """Runs of samples that fit in the cache."""
-        count = -(-samples // max(1, _CACHED_CELLS // self.layout.rows))
+        count = -(-samples // self.batch)
         return [slice(samples * j // count, samples * (j + 1) // count) for j in range(count)]
 
     def quadratic(self, theta: Floats, below: Floats | None = None) -> Quadratic:

@@ -6,16 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from pypstr.core.fit.limits import Box
-from pypstr.core.fit.newton import ENOUGH, refine
+from pypstr.core.fit.newton import ENOUGH, Objective, refine
 from pypstr.core.fit.sum_of_squares import Point, Problem
 from pypstr.core.inference.homogeneity import Ladder
+from pypstr.core.inference.shortcut import Shortcut, drawn_problem, shortcut
 from pypstr.core.inference.taylor import Expansion
 from pypstr.core.linalg.arrays import Floats, Signs, combine, ratio, squares, stack
 from pypstr.core.linalg.basis import coordinates, orthonormalise, slopes
+from pypstr.core.linalg.lazy import lazy
 
 _DRAW_ITERATIONS = 40
-# Draws × rows in a block. With fewer, threads spend their time waiting for the interpreter's lock.
-_BLOCK_CELLS = 2**17
+# Draws × rows that take their steps together. Seeded results depend on it.
+_TOGETHER_CELLS = 2**17
+# A block is long, because the few draws that need many steps cost Python's own time in each.
+_BLOCK_DRAWS, _BLOCK_CELLS, _CONDENSED_CELLS = 1200, 2**20, 2**22
 
 
 def _nonlinear_null(point: Point) -> Floats:
@@ -51,7 +55,7 @@ def statistics(point: Point, expansions: Sequence[Expansion]) -> Floats:
 
 def refit(point: Point, signs: Floats, box: Box) -> Point:
     """Fit y* = fitted value + sign·residual, starting from the estimate. `signs` has one for each row of each draw."""
-    problem = point.problem.with_y(point.problem.y + (signs - 1) * point.residuals)
+    problem = drawn_problem(point, signs)
     return problem.at(refine(problem, point.surface.theta, box, ENOUGH, _DRAW_ITERATIONS).theta)
 
 
@@ -70,7 +74,22 @@ class Refits:
 
     @property
     def block(self) -> int:
-        return max(1, _BLOCK_CELLS // self.point.problem.layout.rows)
+        cells = _CONDENSED_CELLS if self._shortcut else _BLOCK_CELLS
+        return self._together * max(1, min(_BLOCK_DRAWS, cells // self.point.problem.layout.rows) // self._together)
+
+    @property
+    def _together(self) -> int:
+        return max(1, _TOGETHER_CELLS // self.point.problem.layout.rows)
+
+    @lazy
+    def _shortcut(self) -> Shortcut | None:
+        return shortcut(self.point, self.box, self.cluster, ())
+
+    def _on_rows(self, signs: Signs) -> Problem:
+        return drawn_problem(self.point, self._by_row(signs))
+
+    def _refitted(self, draws: Objective) -> Floats:
+        return refine(draws, self.point.surface.theta, self.box, ENOUGH, _DRAW_ITERATIONS, self._together).theta
 
     def _by_row(self, signs: Signs) -> Floats:
         flips = signs.astype(float)
@@ -83,8 +102,25 @@ class RefitTests(Refits):
 
     expansions: tuple[Expansion, ...]
 
+    @lazy
+    def _shortcut(self) -> Shortcut | None:
+        return shortcut(self.point, self.box, self.cluster, self.expansions)
+
     def __call__(self, signs: Signs) -> Floats:
-        return statistics(refit(self.point, self._by_row(signs), self.box), self.expansions)
+        result, left = np.empty((len(signs), sum(one.order for one in self.expansions))), np.ones(len(signs), bool)
+        if self._shortcut:
+            draws = self._shortcut.draws(signs, self._on_rows)
+            theta = self._refitted(draws)
+            done, found = self._shortcut.statistics(draws, theta)
+            result[done], left[done] = found, False
+            # A draw with one weight for all repeats the sample's statistic, and must tie with it to the last digits.
+            left |= (signs == signs[:, :1]).all(axis=1)
+        else:
+            theta = self._refitted(self._on_rows(signs))
+        rest = np.flatnonzero(left)
+        for part in self.point.problem.pieces(len(rest)):
+            result[rest[part]] = statistics(self._on_rows(signs[rest[part]]).at(theta[rest[part]]), self.expansions)
+        return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +131,12 @@ class RefitParameters(Refits):
     linear_beta: Floats
 
     def __call__(self, signs: Signs) -> Floats:
+        theta = self._refitted(self._shortcut.draws(signs, self._on_rows) if self._shortcut else self._on_rows(signs))
+        return np.vstack([self._at(signs[part], theta[part]) for part in self.point.problem.pieces(len(signs))])
+
+    def _at(self, signs: Signs, theta: Floats) -> Floats:
         sample, flips = self.point, self._by_row(signs)
-        draw = refit(sample, flips, self.box)
+        draw = drawn_problem(sample, flips).at(theta)
         change = flips * sample.residuals + combine(sample.beta, sample.terms) - combine(draw.beta, draw.terms)
         linear = self.linear_beta + slopes(self.x, sample.problem.linear, change)
         return np.concatenate([linear, draw.beta, draw.surface.theta], axis=-1)
