@@ -78,7 +78,7 @@ class Shortcut:
         self._allowed = TERM_ERROR * min(1.0, float(np.sqrt(ratio(point.ssr, squares(fitted)))))
 
     def draws(self, signs: Signs, on_rows: Callable[[Signs], Problem]) -> Condensed:
-        pieces = np.array_split(signs, -(-len(signs) // self._flips.block))
+        pieces = (signs[start : start + self._flips.block] for start in range(0, len(signs), self._flips.block))
         products, total = map(np.concatenate, zip(*map(self._flips.products, pieces), strict=True))
         width = self._testing.width
         total += self._at_fitted[width] + 2 * products[:, width] - squares(products[:, width + 1 :])
