@@ -230,6 +230,9 @@ class Results:
     terms: Terms | None = None
     factors: Factors | None = None
     calls: tuple[str, ...] = ()
+    # The seed of `set_seed` and the signs taken once `calls` have run; and whether they take the signs that were taken.
+    stream_after: tuple[int, int] | None = None
+    calls_repeat: bool = True
     homogeneity: tuple[Tests, ...] = ()
     sequence: tuple[Tests, ...] = ()
     homogeneity_bootstrap: tuple[Bootstrap, ...] = ()

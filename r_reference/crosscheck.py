@@ -7,6 +7,7 @@ The release that R finds decides `compat`. The exit status is 1 on any disagreem
 
 import argparse
 import os
+import re
 import sys
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -61,7 +62,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--random", type=int, default=100, metavar="COUNT", help="random specifications (100)")
     parser.add_argument("--data", type=Path, default=os.environ.get("PYPSTR_DATA"), help="data folder (PYPSTR_DATA)")
-    parser.add_argument("--only", nargs="+", metavar="NAME", help="run just these cases")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="run just these cases; random-SEED is any seed")
     options = parser.parse_args(arguments)
     try:
         release = session.release()
@@ -69,6 +70,8 @@ def main(arguments: list[str] | None = None) -> int:
         parser.error(str(reason))
     from_files = folder_cases(options.data) if options.data else []
     cases = [*fixed_cases(), *from_files, *map(random_case, range(options.random))]
+    seeds = {int(name[7:]) for name in options.only or () if re.fullmatch(r"random-\d+", name)}
+    cases += map(random_case, sorted(seeds - set(range(options.random))))
     if unknown := set(options.only or ()) - {case.name for case in cases}:
         parser.error(f"no case is named {', '.join(sorted(unknown))}")
     cases = [case for case in cases if not options.only or case.name in options.only]

@@ -139,7 +139,8 @@ def with_expression(frame: pd.DataFrame, keys: Keying | Keys, expression: str) -
 
 def _aliased(names: Names, text: str) -> str:
     limits.check_length(text)
-    return names.aliased(text)
+    limits.check_brackets(code := names.aliased(text))
+    return code
 
 
 def _listed(frame: pd.DataFrame, names: Names, item: Any, argument: str) -> str:

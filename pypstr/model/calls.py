@@ -2,11 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pypstr.rcompat.stream import Seed
+from pypstr.results import Results
+from pypstr.steps.testing import Resampling
 
 
 def written(function: Callable[..., Any], given: dict[str, Any]) -> str:
@@ -21,6 +24,14 @@ def step_lines(method: Callable[..., Any], given: dict[str, Any], seed: Seed | N
         given = {**given, "seed": seed.value}
     before = (f"pypstr.set_seed({seed.value})",) if seed is not None and seed.shared and not seed.skipped else ()
     return (*before, f"m.{method.__name__}({written(method, given)})")
+
+
+def after_draws(results: Results, draws: Resampling) -> Results:
+    """A step that goes on in the shared stream is repeated only if this model's own calls led to where it began."""
+    if not (seed := draws.seed).shared:
+        return results
+    follows = not seed.skipped or results.stream_after == (seed.value, seed.skipped)
+    return replace(results, stream_after=(seed.value, draws.stream.used), calls_repeat=results.calls_repeat and follows)
 
 
 def _literal(name: str, value: Any) -> str:

@@ -15,7 +15,7 @@ from pypstr.data.instruments import with_instruments
 from pypstr.data.keys import Keying
 from pypstr.data.panel import Variables, build_panel
 from pypstr.errors import warn
-from pypstr.model.calls import step_lines, written
+from pypstr.model.calls import after_draws, step_lines, written
 from pypstr.model.display import Display
 from pypstr.model.plotting import Plotting
 from pypstr.model.post_estimation import PostEstimation
@@ -158,7 +158,7 @@ class PSTR(RFields, PostEstimation, Plotting, Display):
         self, step: Callable[[Results, Resampling], Results], method: Any, given: dict[str, Any], *options: Any
     ) -> Self:
         with resampling(given["iB"], *options, signs_only=self._results.conventions.limited_to_r) as draws:  # type: ignore[misc]
-            return self._run(lambda results: step(results, draws), method, given, draws.seed)
+            return self._run(lambda results: after_draws(step(results, draws), draws), method, given, draws.seed)
 
     def clone(self, deep: bool = False) -> Self:
         """An independent copy. Results are never changed in place, so R's `deep` makes no difference."""

@@ -1,4 +1,4 @@
-"""Numbers that are R's, and not valid."""
+"""Numbers that are R's but not valid, and R's way of seeding."""
 
 from pypstr.notes.kind import Kind
 
@@ -15,4 +15,10 @@ R_EVALUATION_BOOTSTRAP = Kind(
     "almost never reject.",
     """These are R's numbers; compat="corrected" (--compat corrected) refits every draw.""",
     rank=2,
+)
+CALLS_DO_NOT_REPEAT = Kind(
+    "calls-do-not-repeat",
+    "These calls do not repeat every bootstrap p-value: something else, such as another model or a companion test, "
+    "drew random numbers after the seed was set.",
+    "Give each bootstrap its own seed=.",
 )

@@ -30,7 +30,8 @@ def restrictions(labels: Sequence[str], restriction: Any, value: Any) -> tuple[F
         restriction = restriction.to_numpy()
     rows = arguments.as_list(restriction)
     if rows and all(isinstance(row, str) for row in rows):
-        equations = _parse(labels, ", ".join(rows))
+        with np.errstate(all="ignore"):  # what overflows is refused below
+            equations = _parse(labels, ", ".join(rows))
         rows, value = list(equations[:, :-1]), -equations[:, -1] if value is None else value
     rows = rows if rows and np.ndim(rows[0]) else [rows]
     weights = [arguments.numbers(row, "restriction") for row in rows]
@@ -47,28 +48,49 @@ def restrictions(labels: Sequence[str], restriction: Any, value: Any) -> tuple[F
 def _parse(labels: Sequence[str], text: str) -> Floats:
     """A row (weights, constant) for each equals sign, so a = b = 0 gives two. An expression alone is set to zero."""
     # Labels such as lag(debt)_1 are no Python names, so each is swapped for one.
-    known = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
-    plain = re.sub(rf"`?(?<![\w.])({known})(?![\w.])`?", lambda match: f"_p{labels.index(match[1])}", text)
+    order = sorted(range(len(labels)), key=lambda at: -len(labels[at]))
+    known = "|".join([*(f"({_spellings(labels[at])})" for at in order), r"_p\d+"])
+    plain = re.sub(
+        rf"`?(?<![\w.])(?:{known})(?![\w.])`?",
+        lambda match: f"_p{_meant(match, labels, order)}",
+        text,
+    )
     try:
+        if "#" in plain:
+            raise SyntaxError("Python would take the rest for a comment")
         chains = [re.split("==?", equation) for equation in plain.split(",")]
         sides = [
             [_linear(ast.parse(side.strip(), mode="eval").body, len(labels)) for side in chain] for chain in chains
         ]
-    except (SyntaxError, ValueError):
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise PSTRError(
-            f'Cannot read the restriction {text!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", in '
+            f'Cannot read the restriction {text[:200]!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", in '
             f"these parameters: {arguments.quoted(labels)}."
         ) from None
     return np.array([row for chain in sides for row in [a - b for a, b in pairwise(chain)] or chain])
+
+
+def _spellings(label: str) -> str:
+    """A pattern for the label in which, as in any term, spaces beside signs do not matter."""
+    pieces = re.split(r"((?<=[^\w\s]) | (?=[^\w\s]))", label)
+    return "".join(r"\s*" if at % 2 else re.escape(piece) for at, piece in enumerate(pieces))
+
+
+def _meant(match: re.Match[str], labels: Sequence[str], order: list[int]) -> int:
+    """The place of the label matched, or one past the last for a name that only looks like a stand-in."""
+    if not match.lastindex:
+        return len(labels)
+    written = match[match.lastindex]
+    return labels.index(written) if written in labels else order[match.lastindex - 1]
 
 
 def _linear(node: ast.expr, size: int) -> Floats:
     """The weights of a linear expression, with its constant last."""
     match node:
         case ast.Name(id=name) if re.fullmatch(r"_p\d+", name) and int(name[2:]) < size:
-            return np.eye(size + 1)[int(name[2:])]
+            return np.eye(1, size + 1, int(name[2:]))[0]
         case ast.Constant(value=int() | float() as number) if abs(number) < 1e100:
-            return number * np.eye(size + 1)[-1]
+            return number * np.eye(1, size + 1, size)[0]
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             return _linear(operand, size) * (-1 if isinstance(sign, ast.USub) else 1)
         case ast.BinOp(left=left, op=operator, right=right):

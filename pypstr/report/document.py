@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from pypstr._version import __version__
 from pypstr.arguments import as_list
+from pypstr.notes.r_numbers import CALLS_DO_NOT_REPEAT
 from pypstr.report import journal
 from pypstr.report.blocks import Block, Caution, Code, Facts, Heading, Note, Paragraph
 from pypstr.report.formats import html
@@ -78,6 +79,8 @@ def _repeating(results: Results) -> Iterator[Block]:
     # The command line leaves here the call that read its file.
     reading = results.panel.frame.attrs.get("call")
     yield Code(["import pypstr", "", *([str(reading)] if reading else []), *results.calls])
+    if not results.calls_repeat:
+        yield Caution(CALLS_DO_NOT_REPEAT())
     values = " vq stands for the values that were given." * any("vq=vq" in call for call in results.calls)
     yield Note(
         f"data is the table of {len(results.panel.frame):,} rows that was analysed; it is not in this file.{values}"

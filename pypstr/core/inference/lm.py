@@ -20,15 +20,19 @@ def standard_lm(residuals: Floats, directions: Floats) -> Floats:
     return residuals.shape[-1] * ratio(squares(apply(directions, residuals)), squares(residuals))
 
 
-def robust_lm(residuals: Floats, directions: Floats, layout: Layout, score: Floats | None = None) -> Floats:
-    """Equations 6 and 8, clustered. NaN where the covariance of the score is singular."""
+def robust_lm(
+    residuals: Floats, directions: Floats, layout: Layout, score: Floats | None = None, spare: int = 1
+) -> Floats:
+    """Equations 6 and 8, clustered. NaN where the score's covariance is singular, or with too few `spare` clusters."""
     by_cluster = layout.cluster_totals(directions * residuals[..., None, :])
     gram = cross(by_cluster, by_cluster)
     typical = squares(residuals)[..., None] / layout.rows
     transform = whitener(gram, 1e-12 * np.maximum(np.diagonal(gram, axis1=-2, axis2=-1), 1e-6 * typical))
     statistic = squares(apply(transform, by_cluster.sum(axis=-1) if score is None else score))
     df = rank(directions)
-    defined = (np.count_nonzero(np.diagonal(transform, axis1=-2, axis2=-1), axis=-1) == df) & (layout.clusters > df)
+    defined = (np.count_nonzero(np.diagonal(transform, axis1=-2, axis2=-1), axis=-1) == df) & (
+        layout.clusters >= df + spare
+    )
     return np.where(defined, statistic, np.nan)
 
 
@@ -50,7 +54,7 @@ def log_pvalue(statistic: float, df: int) -> float:
 class LMTest(Mapping[str, float]):
     """One test, under R's names, as attributes and as keys. 1 is the standard version and 2 the HAC one.
 
-    `reason` says why a statistic is NaN, and is empty otherwise.
+    `reason` says why a statistic is NaN or means nothing, and is empty otherwise.
     """
 
     LM1_X: float
@@ -103,9 +107,11 @@ def lm_test(
     else:
         standard = float(standard_lm(residuals, probe))
         if found == df1:
-            robust = float(robust_lm(residuals, directions, layout, apply(probe, residuals)))
+            robust = float(robust_lm(residuals, directions, layout, apply(probe, residuals), int(columns is None)))
         if np.isnan(robust):
             reason = "The HAC statistic is NaN: " + _why_singular(layout, df1, found)
+        elif layout.clusters == df1:
+            reason = f"The HAC statistic is R's, and means nothing: it needs more individuals than added terms ({df1})."
     values = []
     for statistic in (standard, robust):
         f = float(f_version(statistic, df1 or 1, df2, layout.rows))

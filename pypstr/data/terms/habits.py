@@ -29,6 +29,7 @@ _HABITS = {
     _START + r"(mean|sd|median|var|quantile|rank)\(": "Write x.mean(), x.std(), x.median() or x.rank(), for example.",
     _START + r"p(min|max)\(": "Write np.minimum(a, b) or np.maximum(a, b).",
     _START + r"as\.(numeric|integer)\(": "A condition needs no conversion: write I(x > 0).",
+    _START + r"Q\(": "Put a name with spaces or signs in `backticks`.",
     _START + r"offset\(": "Subtract an offset from the dependent variable, as in I(y - z).",
     _START + r"(cluster|vce|vcov)\(": "The errors are chosen with vcov= and cluster= (--vcov, --cluster).",
     r"~.*~|\([^()]*\w\s+=\s+\w[^()]*\)": INSTRUMENTS,

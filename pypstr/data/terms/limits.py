@@ -2,9 +2,11 @@
 
 import ast
 import math
+from itertools import accumulate
 
 from pypstr.arguments import within_size
 from pypstr.data.terms.habits import shown
+from pypstr.data.terms.names import without_strings
 from pypstr.errors import PSTRError
 
 MOST_CHARACTERS = 50_000
@@ -22,6 +24,12 @@ def check_length(text: str) -> None:
             f"A formula or term of {len(text):,} characters is above the limit of {MOST_CHARACTERS:,}. Compute the "
             "variables as columns of the data."
         )
+
+
+def check_brackets(code: str) -> None:
+    steps = ((letter in "([{") - (letter in ")]}") for letter in without_strings(code))
+    if max(accumulate(steps), default=0) >= MOST_DEPTH:
+        raise too_deep(code)
 
 
 def too_deep(code: str) -> PSTRError:

@@ -99,6 +99,8 @@ class Names:
     def _is_meant(self, name: str, text: str, end: int, last: str, opens: bool, numbers: bool) -> bool:
         following = _NEXT.match(text, end)[1]  # type: ignore[index]
         whole_argument = opens and following in (",", ")")
+        if name != name.strip():
+            return False
         if _NUMBER.fullmatch(name):
             return whole_argument and numbers
         if not _WORD.fullmatch(name):
@@ -119,4 +121,4 @@ class Names:
             return False
         functions = [node.func for node in ast.walk(tree) if isinstance(node, ast.Call)]
         variables = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and node not in functions}
-        return name == name.strip() and not re.search(r"\w\s+\(", name) and variables <= self._columns | {"np"}
+        return not re.search(r"\w\s+\(", name) and variables <= self._columns | {"np"}

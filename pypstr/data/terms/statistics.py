@@ -63,10 +63,7 @@ class Statistics(ast.NodeTransformer):
             return node
         if _is_row_wise(node):
             return self._row_wise(node)
-        try:
-            value = self._evaluate(code)
-        except NameError:  # a lambda's variable
-            value = np.empty(self._rows)
+        value = self._evaluate(code)
         if np.shape(value)[:1] == (self._rows,):
             self.unkept.append(readable(code))
             return node
@@ -82,7 +79,10 @@ class Statistics(ast.NodeTransformer):
         self.generic_visit(node)
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute) and node.func.attr in _LOOKUPS:
             tables = [*node.args[ast.unparse(node.func.value) == "np" :], *node.keywords]
-            if any(found[0] not in self.kept for table in tables for found in ALIAS.finditer(ast.unparse(table))):
+            by_name = node.func.attr == "apply" and not any(isinstance(table, ast.Lambda) for table in tables)
+            if by_name or any(
+                found[0] not in self.kept for table in tables for found in ALIAS.finditer(ast.unparse(table))
+            ):
                 self.unkept.append(readable(ast.unparse(node)))
         return node
 
