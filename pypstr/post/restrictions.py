@@ -64,8 +64,8 @@ def _parse(labels: Sequence[str], text: str) -> Floats:
         ]
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise PSTRError(
-            f'Cannot read the restriction {text[:200]!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", in '
-            f"these parameters: {arguments.quoted(labels)}."
+            f'Cannot read the restriction {text[:200]!r}. Write linear equations, as in "x1_1 = 0, x2_0 + x2_1 = 1", '
+            f"in these parameters: {arguments.quoted(labels)}."
         ) from None
     return np.array([row for chain in sides for row in [a - b for a, b in pairwise(chain)] or chain])
 
