@@ -1,0 +1,1 @@
+"""Asymmetric effects of shocks: Salish (2016), chapter 2."""

@@ -1,0 +1,1 @@
+"""Constancy of a vector autoregression: González (2004), chapter 1."""

@@ -1,0 +1,1 @@
+"""Forecasts of curves: Salish (2016), chapter 3."""

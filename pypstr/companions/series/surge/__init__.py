@@ -1,0 +1,1 @@
+"""The smooth permanent surge model: González (2004), chapter 4."""
