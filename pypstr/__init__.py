@@ -55,7 +55,7 @@ __all__ = [
     "table",
     "version",
 ]
-_SUBPACKAGES = ("alternatives", "diagnostics", "simulation")
+_SUBPACKAGES = ("alternatives", "diagnostics", "simulation", "timeseries")
 
 
 def __getattr__(name: str) -> _Any:

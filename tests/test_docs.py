@@ -30,6 +30,6 @@ def test_examples_run(page, request, tmp_path, monkeypatch):
 
 def test_api_page_names_all_that_is_public():
     words = set(re.findall(r"\w+", (ROOT / "docs/api.md").read_text("utf-8")))
-    modules = (pypstr, pypstr.simulation, pypstr.diagnostics, pypstr.alternatives)
+    modules = (pypstr, pypstr.simulation, pypstr.diagnostics, pypstr.alternatives, pypstr.timeseries)
     public = {name for module in modules for name in module.__all__} | set(dir(pypstr.PSTR))
     assert {name for name in public if not name.startswith("_")} - words == set()

@@ -73,7 +73,7 @@ NOT_INVERTIBLE = Kind(
     "The measure of invertibility is {value:.3f}, not below 1, so the shocks may not be recoverable from the series "
     "and the estimates are unreliable.",
     "Check that the series is in levels and is not stationary, and test linearity first.",
-    explains=("surge-weak", "surge-steep", "surge-limit", "surge-not-converged"),
+    explains=("surge-weak", "surge-steep", "surge-not-converged"),
     rank=1,
 )
 WEAK_SURGE = Kind(
@@ -81,7 +81,7 @@ WEAK_SURGE = Kind(
     "The evidence against a linear moving average is weak (likelihood ratio {ratio:.1f}), so the transition is poorly "
     "determined and all standard errors are too small.",
     "Test linearity first, and keep the linear model unless it is clearly rejected.",
-    explains=("surge-steep", "surge-limit", "surge-not-converged"),
+    explains=("surge-steep", "surge-not-converged"),
     rank=2,
 )
 STEEP_SURGE = Kind(

@@ -54,7 +54,9 @@ def functional_forecast(
     (100, 3)
     """
     methods = [arguments.one_of(method, "method", tuple(METHODS))]
-    options = Options.of(methods, components=components, lags=lags, neighbours=neighbours, weights=weights, smooth=smooth)
+    options = Options.of(
+        methods, components=components, lags=lags, neighbours=neighbours, weights=weights, smooth=smooth
+    )
     observed = observed_curves(curves, options)
     (found,) = forecasts(observed.values.T.copy(), methods, options)
     parts, kept, points = found.parts, found.tuning.components, observed.columns

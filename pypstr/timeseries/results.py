@@ -117,7 +117,7 @@ class AsymmetricAR:
     y, shocks : Series
         The series and its shocks.
     params, std_errors : Series
-        `lag1`, `lag2`, … apply to every lag of y − centre. `lag1_plus`, … are added if that period's shock was positive.
+        `lag1`, `lag2`, … apply to every lag of y − centre. `lag1_plus`, … are added after a positive shock.
     centre : float
         The level at which the series rests without shocks. Asymmetry moves its mean away from it.
     linear_params : Series
@@ -158,12 +158,14 @@ class AsymmetricAR:
         >>> pypstr.timeseries.asymmetric_ar(y, 1).impulse_response(4).shape
         (5, 3)
         """
-        horizon = arguments.whole(horizon, "horizon", "the number of periods", 0, _MOST_PERIODS, "no shock lasts so long")
+        horizon = arguments.whole(
+            horizon, "horizon", "the number of periods", 0, _MOST_PERIODS, "no shock lasts so long"
+        )
         lags = self.linear_params.index
-        common, plus = self.params[lags], self.params.reindex(lags + "_plus", fill_value=0.0)
-        parts = (one.to_numpy() for one in (common, plus, self.linear_params, self.shocks))
+        common, plus = self.params[lags].to_numpy(), self.params.reindex(lags + "_plus", fill_value=0.0).to_numpy()
+        responses = impulse_responses(common, plus, self.linear_params.to_numpy(), self.shocks.to_numpy(), horizon)
         index = pd.RangeIndex(horizon + 1, name="horizon")
-        return pd.DataFrame(impulse_responses(*parts, horizon=horizon), index, ["positive", "negative", "linear"])
+        return pd.DataFrame(responses, index, ["positive", "negative", "linear"])
 
     def plot(self, horizon: int = 24, ax: Any = None) -> "Figure":
         """Draw the impulse responses, with the negative one mirrored.
@@ -258,6 +260,7 @@ class FunctionalForecast:
         title = (
             f"Forecast of the curve after {self.scores.index[-1]} by '{self.method}', from {len(self.scores)} curves\n"
             f"Components: {self.components}, with {self.variance_shares.sum():.1%} of the variance. Lags: {self.lags}."
-            + f" Neighbours: {self.neighbours}." * (self.neighbours > 0)
+            + f" Neighbours: {self.neighbours}."
+            * (self.neighbours > 0)
         )
         return _printed(title, self._curves)

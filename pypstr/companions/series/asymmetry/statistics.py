@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from pypstr import arguments
-from pypstr.errors import PSTRError
 from pypstr.companions.common.table import Row
 from pypstr.companions.series.asymmetry.linear import MODELS, LinearFit, Model, chosen_order
 from pypstr.companions.series.common.filters import roots
@@ -19,6 +18,7 @@ from pypstr.companions.series.common.scores import (
 )
 from pypstr.core.linalg.arrays import Floats, apply, ratio, squares, stack
 from pypstr.core.linalg.basis import orthonormalise, residualise, whitener
+from pypstr.errors import PSTRError
 from pypstr.notes import series as notes
 
 FORMS = ("IM", "OPG", "Reg")

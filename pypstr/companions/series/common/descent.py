@@ -48,7 +48,7 @@ def descend(
             regressors = model.regressors(here, shocks[active])
             gram, pull = cross(regressors, regressors), apply(regressors, shocks[active])
         free = ~((here <= lower) & (pull < 0) | (here >= upper) & (pull > 0))
-        free &= np.less(lower, upper) & (np.abs(gram) < 1e100).all(axis=(1, 2))[:, None]
+        free &= np.less(lower, upper) & (np.abs(gram).max(axis=(1, 2))[:, None] < 1e100)
         gram, pull = np.where(free[:, :, None] & free[:, None, :], gram, 0), np.where(free, pull, 0)
         ridge = damping[active, None] * (gram.diagonal(0, 1, 2) + 1e-4 * ssr[:, None] + 1e-100)
         step = np.linalg.solve(gram + ridge[:, :, None] * identity, pull[:, :, None])[:, :, 0]

@@ -19,7 +19,9 @@ def lagged(values: Floats, lags: Sequence[int]) -> Floats:
 
 def inverse_filter(polynomial: Floats, variables: Floats) -> Floats:
     """Each sample's variables through 1/(1 + a₁L + … + aₚLᵖ), where `polynomial` is (samples, p)."""
-    return recursion(np.broadcast_to(polynomial[:, None], (len(polynomial), variables.shape[-1], polynomial.shape[-1])), variables)
+    return recursion(
+        np.broadcast_to(polynomial[:, None], (len(polynomial), variables.shape[-1], polynomial.shape[-1])), variables
+    )
 
 
 def recursion(weights: Floats, variables: Floats) -> Floats:

@@ -112,7 +112,9 @@ def _numbers(frame: pd.DataFrame, place: int, name: str) -> Floats:
 
 def _check_order(periods: pd.Index, name: str) -> None:
     """Only dates and years are checked: any other index may be left over from sorting."""
-    years = periods.dtype.kind in "iu" and not periods.hasnans and FIRST_YEAR <= periods.min() <= periods.max() <= LAST_YEAR
+    years = (
+        periods.dtype.kind in "iu" and not periods.hasnans and FIRST_YEAR <= periods.min() <= periods.max() <= LAST_YEAR
+    )
     if not (years or isinstance(periods, pd.DatetimeIndex | pd.PeriodIndex)):
         return
     if not periods.is_monotonic_increasing or not periods.is_unique:

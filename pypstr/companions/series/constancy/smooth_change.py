@@ -63,7 +63,9 @@ class Forms:
         """A column for each of FORMS."""
         classical = self.rows * np.stack([rho2 / (1 - rho2), -np.log1p(-rho2), rho2], axis=-1).sum(axis=-2)
         rao = np.expm1(classical[..., 1:2] / (self.rows * self.exponent))
-        return np.concatenate([classical, np.concatenate([classical / self.rows, rao], -1) * self.df2[3:] / self.df], -1)
+        return np.concatenate(
+            [classical, np.concatenate([classical / self.rows, rao], -1) * self.df2[3:] / self.df], -1
+        )
 
     def pvalues(self, statistics: Floats) -> Floats:
         chi_square = special.chdtrc(self.df, statistics[..., :3])

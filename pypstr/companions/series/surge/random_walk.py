@@ -7,7 +7,6 @@ from math import nan
 import numpy as np
 
 from pypstr import arguments
-from pypstr.errors import PSTRError
 from pypstr.companions.common.simulated import monte_carlo_pvalue
 from pypstr.companions.common.table import Row
 from pypstr.companions.series.common.inputs import in_unit_scale
@@ -15,6 +14,7 @@ from pypstr.companions.series.common.scores import changing_variance
 from pypstr.companions.series.constancy.break_dates import BREAK_FORMS, summaries
 from pypstr.companions.series.surge.changes import Changes
 from pypstr.core.linalg.arrays import Floats, ratio
+from pypstr.errors import PSTRError
 
 _BLOCK_CELLS = 2**15
 _HUGE = 1e50
@@ -68,7 +68,9 @@ def checked_grid(gammas: object, locations: object) -> tuple[list[float], list[f
     slopes = np.unique(arguments.numbers(gammas, "gammas"))
     places = np.unique(arguments.numbers(locations, "locations"))
     if not (slopes.size and slopes[0] > 0 and slopes[-1] <= _HUGE):
-        raise PSTRError(f"gammas are the slopes of the transition to try: give positive finite numbers, not {gammas!r}.")
+        raise PSTRError(
+            f"gammas are the slopes of the transition to try: give positive finite numbers, not {gammas!r}."
+        )
     if not (places.size and np.abs(places).max() <= _HUGE):
         raise PSTRError(f"locations are the values of c to try: give finite numbers, not {locations!r}.")
     return slopes.tolist(), places.tolist()

@@ -7,11 +7,12 @@ import numpy as np
 from pypstr.companions.series.common.descent import Descent, descend
 from pypstr.companions.series.common.filters import lagged, recursion
 from pypstr.companions.series.surge.process import INNER, LOG_GAMMA, OUTER, Surge, carried, transition
-from pypstr.core.fit.limits import STEEPNESS
 from pypstr.core.linalg.arrays import Floats, apply, cross, squares
 
 # Beyond |θ₁ + θ₂| = 1 one large shock sets off ever larger ones. θ₁ acts on small shocks only.
 _INNER_LIMIT, _OUTER_LIMIT = 5.0, 1.0
+# Limits of γ times the mean square of the changes: g is a parabola below the first, and a step above the second.
+_STEEPNESS = (0.05, 500.0)
 _GAMMAS = (0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
 _QUANTILES = (0.01, 0.05, 0.12, 0.21, 0.3, 0.4, 0.5, 0.6, 0.7, 0.79, 0.88, 0.95, 0.99)
 _STARTS_EACH_GAMMA, _SHORT_DESCENT, _FINALISTS, _ROUNDS = 3, 12, 4, 2
@@ -20,7 +21,7 @@ _STARTS_EACH_GAMMA, _SHORT_DESCENT, _FINALISTS, _ROUNDS = 3, 12, 4, 2
 def limits(changes: Floats) -> tuple[Floats, Floats]:
     """For changes with a mean square of 1."""
     reach = np.abs(changes).max()
-    flat, steep = np.log(STEEPNESS)
+    flat, steep = np.log(_STEEPNESS)
     lower = np.array([-_INNER_LIMIT, -_OUTER_LIMIT, flat, -reach, 0])
     return lower, np.array([_INNER_LIMIT, _OUTER_LIMIT, steep, reach, reach**2])
 
