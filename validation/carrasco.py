@@ -9,21 +9,24 @@ from pypstr.companions.common.long_run import long_run_covariance
 from pypstr.companions.common.table import Row
 from pypstr.core.linalg.arrays import Floats, squares
 from validation.cells import Cell, rejection_rate, size_table
-from validation.threshold_designs import PANELS, REPLICATIONS, NoIntercept
+from validation.rate_claims import RateClaims
+from validation.threshold_designs import PANELS, NoIntercept
 
 Tests = Callable[[LinearNull, Floats, Floats, int], dict[str, Row]]
 
 _BURN_IN = 200
 
 
-def autoregression(length: int, change: Callable[[float, Floats], Floats | float], seed: list[int]) -> Floats:
+def autoregression(
+    length: int, change: Callable[[float, Floats], Floats | float], seed: list[int], replications: int
+) -> Floats:
     """y_0…y_T of y_t = (0.1 + change(t/T, y_(t−1)))·y_(t−1) + e_t with GARCH errors (equation 5.2), a row a sample."""
     rng = np.random.default_rng(seed)
-    y = np.zeros((_BURN_IN + length + 1, REPLICATIONS))
-    errors, variance = np.zeros(REPLICATIONS), np.full(REPLICATIONS, 2.0)
+    y = np.zeros((_BURN_IN + length + 1, replications))
+    errors, variance = np.zeros(replications), np.full(replications, 2.0)
     for t in range(1, len(y)):
         variance = 0.5 + errors**2 / 2 + variance / 4
-        errors = np.sqrt(variance) * rng.standard_normal(REPLICATIONS)
+        errors = np.sqrt(variance) * rng.standard_normal(replications)
         y[t] = (0.1 + change(max(t - _BURN_IN, 0) / length, y[t - 1])) * y[t - 1] + errors
     return y[_BURN_IN:].T.copy()
 
@@ -36,14 +39,15 @@ def series_rates(series: Floats, tests: Tests) -> dict[str, float]:
     return _rates([tests(null, lagged[j], lagged[j, 0], j) for j, null in enumerate(nulls)])
 
 
-def panel_sizes(tests: Tests, seed: int) -> str:
+def panel_sizes(tests: Tests, seed: int, replications: int, claims: RateClaims) -> str:
     """The size of each test on panels. The first test assumes iid errors and is shown only where they are."""
     cells = []
     for number, design in enumerate(PANELS):
         rng = np.random.default_rng([seed, number])
-        samples = (design.draw(rng) for _ in range(REPLICATIONS))
+        samples = (design.draw(rng) for _ in range(replications))
         rates = _rates([tests(LinearNull.of(s.layout, s.y, s.x), s.k, s.q, j) for j, s in enumerate(samples)])
-        cells += [Cell((design, name), rate, REPLICATIONS) for name, rate in list(rates.items())[design.rough :]]
+        cells += [Cell((design, name), rate, replications) for name, rate in list(rates.items())[design.rough :]]
+    claims.sizes(cells)
     return size_table(["Panel", "Test"], cells)
 
 

@@ -10,8 +10,9 @@ from pypstr.companions.common.table import Row
 from pypstr.companions.common_transition.by_individual import individual_tests
 from pypstr.companions.common_transition.pooled import VARIANTS, common_transition_rows
 from pypstr.core.effects.layout import Layout
-from validation.cells import Cell, comparison_table, markdown
-from validation.panels import REPLICATIONS, autoregressive, fitted, ragged, rates
+from validation.cells import SIZE_BAND, Cell, comparison_table, markdown
+from validation.panels import autoregressive, fitted, ragged, rates
+from validation.rate_claims import RateClaims, command
 
 THEIR_REPLICATIONS = 1000
 ERROR_SD = 0.1
@@ -92,7 +93,7 @@ def published_cells(replications: int) -> list[Cell]:
     return cells
 
 
-def extension_sizes(replications: int) -> str:
+def extension_sizes(replications: int, claims: RateClaims) -> str:
     designs = {
         "100 × 6": (Layout.balanced(100, 6), "normal"),
         "50 × 24, unbalanced, time effects": (ragged(50, 24, True), "normal"),
@@ -101,26 +102,35 @@ def extension_sizes(replications: int) -> str:
     rows = []
     for seed, (label, design) in enumerate(designs.items(), 100):
         ours = rates(partial(pooled, *design), seed, replications)
+        valid = VARIANTS if "time effects" in label else ("entity",)
+        claims.sizes(Cell((label, name), ours[name], replications) for name in valid)
         rows.append([label, *(f"{100 * ours[name]:.1f}" for name in VARIANTS)])
     return markdown(["Design", *(f"`{name}`" for name in VARIANTS)], rows)
 
 
-def individual_rates(replications: int) -> str:
+def individual_rates(replications: int, claims: RateClaims) -> str:
     rows, layout = [], ragged(5, 60)
-    for seed, (label, apart, count) in enumerate([("size", 0.0, replications), ("power", 0.5, replications // 4)], 200):
+    for seed, (label, apart, count) in enumerate(
+        [("size", 0.0, replications), ("power", 0.5, max(replications // 4, 1))], 200
+    ):
         ours = rates(partial(by_individual, layout, apart), seed, count)
         each = np.mean([ours[str(i)] for i in range(layout.individuals)])
+        for name, rate in (("each individual", each), ("Simes", ours["simes"])):
+            claims.rate(f"{label}, {name}", float(rate), count, *((0.3, 1) if apart else SIZE_BAND))
         rows.append([label, count, *(f"{100 * rate:.1f}" for rate in (each, ours["simes"], ours["undefined"]))])
     return markdown(["", "Replications", "Each individual", "Simes", "Not tested"], rows)
 
 
-def main(replications: int = REPLICATIONS) -> None:
-    print(comparison_table(["Table", "", "N", "T", "Test"], published_cells(replications)), end="\n\n")
+def main(replications: int, claims: RateClaims) -> None:
+    cells = published_cells(replications)
+    claims.agree(cell for cell in cells if "size" in cell.labels)
+    claims.agree((cell for cell in cells if "power" in cell.labels), below=0.07)
+    print(comparison_table(["Table", "", "N", "T", "Test"], cells), end="\n\n")
     theory = [(*key, f"{100 * large_sample_power(*key):.1f}") for key in PUBLISHED if key[0] > 2]
     print(markdown(["Table", "N", "T", "Large-sample power of `standard`, %"], theory), end="\n\n")
-    print(extension_sizes(replications), end="\n\n")
-    print(individual_rates(replications))
+    print(extension_sizes(replications, claims), end="\n\n")
+    print(individual_rates(replications, claims))
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

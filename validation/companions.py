@@ -3,6 +3,8 @@
 import time
 from importlib import import_module
 
+from validation.rate_claims import RateClaims, command
+
 METHODS = (
     "common_transition",
     "monte_carlo_linearity",
@@ -10,18 +12,19 @@ METHODS = (
     "threshold_effect",
     "slope_homogeneity",
     "serial_correlation",
+    "remaining_transitions",
     "threshold_model",
     "heterogeneous_slopes",
 )
 
 
-def main() -> None:
+def main(replications: int, claims: RateClaims) -> None:
     for method in METHODS:
         print(f"## {method}\n", flush=True)
         start = time.process_time()
-        import_module(f"validation.{method}").main()
+        import_module(f"validation.{method}").main(replications, claims)
         print(f"\n{time.process_time() - start:.0f} s of CPU time.\n", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

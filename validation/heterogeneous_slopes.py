@@ -11,7 +11,8 @@ from pypstr.companions.heterogeneous_slopes.random_slopes import gls_weights
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats, apply
 from validation.cells import markdown
-from validation.panels import REPLICATIONS, autoregressive, ragged
+from validation.panels import autoregressive, ragged
+from validation.rate_claims import RateClaims, command
 
 THEIR_REPLICATIONS = 5000
 ESTIMATORS = ("pooled", "gls", "mundlak", "mean_group")
@@ -46,10 +47,11 @@ def published_design(rng: np.random.Generator, variances: str, gamma: float, lay
     return [value - 1 for value in (ours["pooled"], known, ours["mundlak"], ours["mean_group"], ours["gls"])]
 
 
-def _beside(terms: Floats, published: float) -> list[str]:
+def _beside(terms: Floats, published: float, what: str, claims: RateClaims) -> list[str]:
     """Our mean, theirs, and the difference in standard errors, which include their rounding to three decimals."""
     error = np.sqrt(terms.var() * (1 / len(terms) + 1 / THEIR_REPLICATIONS) + 0.001**2 / 12)
     distance = (terms.mean() - published) / error
+    claims.between(f"{what}, in standard errors from the published figure", distance, -3, 3)
     return [
         f"{terms.mean():.3f}",
         f"{published:.3f}",
@@ -57,7 +59,7 @@ def _beside(terms: Floats, published: float) -> list[str]:
     ]
 
 
-def published_table(replications: int) -> str:
+def published_table(replications: int, claims: RateClaims) -> str:
     rows = []
     for seed, ((variances, gamma, n, t), theirs) in enumerate(PUBLISHED.items()):
         # The thesis has no intercepts. Ours use up one period, so one is added.
@@ -66,7 +68,9 @@ def published_table(replications: int) -> str:
         design = [variances, gamma, n, t]
         for name, error, (bias, variance) in zip(ESTIMATORS, errors, theirs, strict=True):
             label = "GLS, Θ known" if name == "gls" else f"`{name}`"
-            rows.append([*design, label, *_beside(error, bias), *_beside((error - error.mean()) ** 2, variance)])
+            beside = _beside(error, bias, f"{design}, bias of {name}", claims)
+            beside += _beside((error - error.mean()) ** 2, variance, f"{design}, variance of {name}", claims)
+            rows.append([*design, label, *beside])
         rows.append([*design, "`gls`", f"{feasible.mean():.3f}", "", "", f"{feasible.var():.3f}", "", ""])
     compared = ["Published", "Difference / s.e."]
     return markdown(["S_i", "γ", "N", "T", "Estimator", "Bias", *compared, "Variance", *compared], rows)
@@ -84,7 +88,7 @@ def t_statistics(rng: np.random.Generator, layout: Layout, gamma: float) -> list
     return [slopes[0].mean(), *(e.beta[0] for e in estimates), *(e.std_errors[0] for e in estimates)]
 
 
-def t_test_sizes(replications: int) -> str:
+def t_test_sizes(replications: int, claims: RateClaims) -> str:
     designs = {
         "unbalanced": (ragged(100, 16), 0.0),
         "unbalanced, time effects": (ragged(100, 16, True), 0.0),
@@ -95,14 +99,16 @@ def t_test_sizes(replications: int) -> str:
         rng = np.random.default_rng(seed)
         draws = np.array([t_statistics(rng, *design) for _ in range(replications)])
         rejected = np.abs(draws[:, 1:5] - draws[:, 0].mean()) > 1.96 * draws[:, 5:]
+        for name, rate in list(zip(ESTIMATORS, rejected.mean(axis=0), strict=True))[2 * bool(design[1]) :]:
+            claims.rate(f"{label}, size of {name}", rate, replications)
         rows.append([label, *(f"{100 * rate:.1f}" for rate in rejected.mean(axis=0))])
     return markdown(["Design", *(f"`{name}`" for name in ESTIMATORS)], rows)
 
 
-def main(replications: int = REPLICATIONS) -> None:
-    print(published_table(replications), end="\n\n")
-    print(t_test_sizes(replications))
+def main(replications: int, claims: RateClaims) -> None:
+    print(published_table(replications, claims), end="\n\n")
+    print(t_test_sizes(replications, claims))
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

@@ -21,8 +21,9 @@ from pypstr.core.inference.lm import standard_lm
 from pypstr.core.inference.taylor import taylor_terms
 from pypstr.core.linalg.arrays import Floats, stack
 from pypstr.core.linalg.basis import orthonormalise
-from validation.cells import LEVEL, Cell, comparison_table, rejection_rate, size_table
-from validation.threshold_designs import PANELS, REPLICATIONS, NoIntercept
+from validation.cells import LEVEL, SIZE_BAND, Cell, comparison_table, rejection_rate, size_table
+from validation.rate_claims import RateClaims, command
+from validation.threshold_designs import PANELS, NoIntercept
 
 THEIR_REPLICATIONS = 5000
 GRID = logistic_grid(TRIM)
@@ -69,17 +70,17 @@ def fixed_rates(
     return [rejection_rate(column) for column in np.transpose(pvalues)]
 
 
-def static_cells() -> list[Cell]:
+def static_cells(replications: int) -> list[Cell]:
     cells = []
     for number, ((table, length, k, jump, gamma, draws), figures) in enumerate(STATIC.items()):
         rng = np.random.default_rng([1, number])
-        samples = [static_sample(rng, length, k, jump, gamma) for _ in range(REPLICATIONS)]
+        samples = [static_sample(rng, length, k, jump, gamma) for _ in range(replications)]
         rates = list(zip(SUMMARIES, fixed_rates(samples, draws), figures, strict=True))
         if jump:
             known = fixed_rates(samples, draws, grid=partial(true_transition, gamma=gamma))
             rates.append(("ave, γ and c known", known[2], figures[2]))
         design = f"T = {length}, k = {k}" + (f", β₂ = {jump}, γ = {gamma}" if jump else "")
-        cells += [_cell((table, design, draws, name), rate, figure) for name, rate, figure in rates]
+        cells += [_cell((table, design, draws, name), rate, figure, replications) for name, rate, figure in rates]
     return cells
 
 
@@ -109,43 +110,43 @@ def recursive_rates(samples: Iterable[Sample], statistic: Callable[[Sample], Flo
     return np.apply_along_axis(rejection_rate, 0, np.array(pvalues))
 
 
-def dynamic_cells() -> list[Cell]:
+def dynamic_cells(replications: int) -> list[Cell]:
     cells = []
     for number, ((rho, length, draws), figures) in enumerate(DYNAMIC.items()):
-        errors = np.random.default_rng([2, number]).standard_normal((REPLICATIONS, 1, 200 + length))
+        errors = np.random.default_rng([2, number]).standard_normal((replications, 1, 200 + length))
         series = signal.lfilter([1], np.append(1, np.negative(rho)), errors)
         layout = NoIntercept.balanced(1, length)
         rates = recursive_rates((lagged_sample(layout, y, len(rho)) for y in series), taylor_statistic, draws)
         design = (f"ρ = {rho[0]}" if len(rho) == 1 else "AR(6)") + f", T = {length}"
         for name, rate, figure in zip(("local", "maximised"), rates[:, 0], figures, strict=True):
-            cells.append(_cell(("3.3", design, draws, name), rate, figure))
+            cells.append(_cell(("3.3", design, draws, name), rate, figure, replications))
     return cells
 
 
-def dynamic_power_cells(draws: int) -> list[Cell]:
+def dynamic_power_cells(draws: int, replications: int) -> list[Cell]:
     """Table 3.4 does not say which of the thesis's two numbers of draws it uses."""
     cells = []
     for length, figure in DYNAMIC_POWER.items():
-        series = np.random.default_rng([3, length]).standard_normal((REPLICATIONS, 1, 200 + length))
+        series = np.random.default_rng([3, length]).standard_normal((replications, 1, 200 + length))
         for t in range(1, series.shape[-1]):
             series[..., t] += (0.5 - 0.7 * special.expit(-10 * series[..., t - 1])) * series[..., t - 1]
         layout = NoIntercept.balanced(1, length)
         rates = recursive_rates((lagged_sample(layout, y, 1) for y in series), taylor_statistic, draws)
-        cells.append(_cell(("3.4", f"T = {length}", draws, "maximised"), rates[1, 0], figure))
+        cells.append(_cell(("3.4", f"T = {length}", draws, "maximised"), rates[1, 0], figure, replications))
     return cells
 
 
-def panel_cells() -> list[Cell]:
+def panel_cells(replications: int) -> list[Cell]:
     cells = []
     for number, design in enumerate(PANELS):
         rng = np.random.default_rng([4, number])
-        rates = fixed_rates((design.draw(rng) for _ in range(REPLICATIONS)), 19, cluster=design.rough)
+        rates = fixed_rates((design.draw(rng) for _ in range(replications)), 19, cluster=design.rough)
         errors = "cluster" if design.rough else "normal"
-        cells += [Cell((design, errors, name), rate, REPLICATIONS) for name, rate in zip(SUMMARIES, rates, strict=True)]
+        cells += [Cell((design, errors, name), rate, replications) for name, rate in zip(SUMMARIES, rates, strict=True)]
     return cells
 
 
-def dynamic_panel_cells(replications: int = REPLICATIONS) -> list[Cell]:
+def dynamic_panel_cells(replications: int) -> list[Cell]:
     """y = μ_i + 0.5·y(t−1) + e on 5 individuals and 10 periods, where the within estimate of ρ is badly biased."""
     rng = np.random.default_rng(5)
     shocks = rng.standard_normal((replications, 5, 1)) + rng.standard_normal((replications, 5, 60))
@@ -158,17 +159,25 @@ def dynamic_panel_cells(replications: int = REPLICATIONS) -> list[Cell]:
     ]
 
 
-def _cell(labels: tuple[object, ...], rate: float, figure: float) -> Cell:
-    return Cell(labels, rate, REPLICATIONS, figure, THEIR_REPLICATIONS)
+def _cell(labels: tuple[object, ...], rate: float, figure: float, replications: int) -> Cell:
+    return Cell(labels, rate, replications, figure, THEIR_REPLICATIONS)
 
 
-def main() -> None:
+def main(replications: int, claims: RateClaims) -> None:
     header = ["Table", "Design", "Draws", "Test"]
-    print("Exogenous regressors:", comparison_table(header, static_cells()), sep="\n\n", end="\n\n")
-    autoregressions = dynamic_cells() + dynamic_power_cells(19) + dynamic_power_cells(99)
-    print("Autoregressions:", comparison_table(header, autoregressions), sep="\n\n", end="\n\n")
-    print("Size on panels:", size_table(["Panel", "Draws", "Test"], panel_cells() + dynamic_panel_cells()), sep="\n\n")
+    static, dynamic = static_cells(replications), dynamic_cells(replications)
+    power = dynamic_power_cells(19, replications) + dynamic_power_cells(99, replications)
+    panels = panel_cells(replications) + dynamic_panel_cells(replications)
+    claims.agree(cell for cell in static if cell.labels[0] == "3.1")
+    claims.agree((cell for cell in static if cell.labels[0] == "3.2"), below=0.23, above=0.05)
+    claims.agree(cell for cell in dynamic if cell.labels[-1] == "local")
+    claims.agree(power[2:], below=0.03)
+    for cell in dynamic + panels:
+        claims.rate(cell.labels, cell.ours, replications, *((0, LEVEL) if "maximised" in cell.labels else SIZE_BAND))
+    print("Exogenous regressors:", comparison_table(header, static), sep="\n\n", end="\n\n")
+    print("Autoregressions:", comparison_table(header, dynamic + power), sep="\n\n", end="\n\n")
+    print("Size on panels:", size_table(["Panel", "Draws", "Test"], panels), sep="\n\n")
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

@@ -15,8 +15,6 @@ from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats
 from validation.cells import rejection_rate
 
-REPLICATIONS = 2000
-
 
 def ragged(individuals: int, periods: int, time_effects: bool = False) -> Layout:
     """Each individual enters and leaves up to a quarter of the periods late or early, and 3% of rows are missing."""

@@ -10,7 +10,8 @@ from pypstr.companions.common.table import Row
 from pypstr.companions.serial_correlation.first_order import large_t_statistic, serial_correlation_rows
 from pypstr.core.effects.layout import Layout
 from validation.cells import markdown
-from validation.panels import REPLICATIONS, autoregressive, fitted, ragged, rates
+from validation.panels import autoregressive, fitted, ragged, rates
+from validation.rate_claims import RateClaims, command
 
 COLUMNS = ("baltagi_li", "wooldridge", "uncorrected")
 
@@ -35,7 +36,7 @@ def sample(layout: Layout, kind: str, rho: float, rng: np.random.Generator) -> d
     return serial_correlation_rows(regression) | {"uncorrected": Row(uncorrected, 1, special.chdtrc(1, uncorrected))}
 
 
-def main(replications: int = REPLICATIONS) -> None:
+def main(replications: int, claims: RateClaims) -> None:
     designs = [
         ("100 × 5", Layout.balanced(100, 5), "linear"),
         ("30 × 30", Layout.balanced(30, 30), "linear"),
@@ -48,6 +49,10 @@ def main(replications: int = REPLICATIONS) -> None:
     rows = []
     for seed, (label, layout, kind) in enumerate(designs):
         size, power = (rates(partial(sample, layout, kind, rho), seed, replications) for rho in (0.0, 0.1))
+        holds = {"baltagi_li": kind != "unequal variances", "wooldridge": layout.individuals >= 30}
+        for name in (name for name in holds if holds[name]):
+            claims.rate(f"{label}, {kind}, size of {name}", size[name], replications)
+            claims.rate(f"{label}, {kind}, power of {name}", power[name], replications, 0.2, 1)
         found = [size[name] for name in COLUMNS] + [power[name] for name in COLUMNS[:2]]
         rows.append([label, kind, *(f"{100 * rate:.1f}" for rate in found)])
     header = [
@@ -61,4 +66,4 @@ def main(replications: int = REPLICATIONS) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

@@ -10,7 +10,8 @@ from pypstr.companions.slope_homogeneity.variants import slope_homogeneity_rows
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats
 from validation.cells import Cell, comparison_table, markdown
-from validation.panels import REPLICATIONS, autoregressive, fitted, ragged, rates
+from validation.panels import autoregressive, fitted, ragged, rates
+from validation.rate_claims import RateClaims, command
 
 THEIR_REPLICATIONS = 5000
 ALL = np.ones(3, dtype=bool)
@@ -43,6 +44,12 @@ PUBLISHED: dict[tuple[str, str, int, int], dict[str, float]] = {
     ("1.4", "size", 50, 20): {"LM_ac": 4.3},
 }
 EXTENSIONS = ("LM", "LM_adj", "LM_star", "LM_reg", "LM_ac", "delta", "delta_adj", "CLM")
+# The variants whose assumptions each kind of error meets.
+VALID = {
+    "normal": ("LM", "LM_adj", "LM_star", "LM_reg", "LM_ac", "delta_adj"),
+    "unequal variances": ("LM_reg", "LM_ac", "delta_adj"),
+    "AR(1)": ("LM_ac",),
+}
 
 
 def regressor_variances(rng: np.random.Generator, individuals: int) -> Floats:
@@ -98,7 +105,7 @@ def published_cells(replications: int) -> list[Cell]:
 def fixed_variance_power(replications: int) -> str:
     """How far power moves when the regressors' variances are drawn once and then held fixed, as in section 1.7.4."""
     draws, layout, rng = 20, Layout.balanced(100, 10), np.random.default_rng(50)
-    each = replications // draws
+    each = max(replications // draws, 2)
     designs = [partial(published_design, "1.2", "power", layout, regressor_variances(rng, 100)) for _ in range(draws)]
     found = [rates(design, seed, each) for seed, design in enumerate(designs, 51)]
     names = list(PUBLISHED["1.2", "power", 100, 10])
@@ -108,7 +115,7 @@ def fixed_variance_power(replications: int) -> str:
     return markdown(["N = 100, T = 10", *(f"`{name}`" for name in names)], [row])
 
 
-def extension_sizes(replications: int) -> str:
+def extension_sizes(replications: int, claims: RateClaims) -> str:
     designs = {
         "unbalanced": (ragged(100, 12), "normal", False),
         "unbalanced, time effects, 30 × 60": (ragged(30, 60, True), "normal", False),
@@ -119,15 +126,20 @@ def extension_sizes(replications: int) -> str:
     rows = []
     for seed, (label, design) in enumerate(designs.items(), 100):
         ours = rates(partial(extension, *design), seed, replications)
+        valid = [name for name in VALID[design[1]] if name != "LM_ac" or design[0].periods < design[0].individuals]
+        claims.sizes(Cell((label, name), ours[name], replications) for name in valid)
         rows.append([label, *(f"{100 * ours[name]:.1f}" for name in EXTENSIONS)])
     return markdown(["Design", *(f"`{name}`" for name in EXTENSIONS)], rows)
 
 
-def main(replications: int = REPLICATIONS) -> None:
-    print(comparison_table(["Table", "", "N", "T", "Test"], published_cells(replications)), end="\n\n")
+def main(replications: int, claims: RateClaims) -> None:
+    cells = published_cells(replications)
+    claims.agree(cell for cell in cells if "size" in cell.labels)
+    claims.agree((cell for cell in cells if "power" in cell.labels), above=0.08)
+    print(comparison_table(["Table", "", "N", "T", "Test"], cells), end="\n\n")
     print(fixed_variance_power(replications), end="\n\n")
-    print(extension_sizes(replications))
+    print(extension_sizes(replications, claims))
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

@@ -11,7 +11,7 @@ from pypstr.companions.common.table import Row
 from pypstr.core.linalg.arrays import Floats
 from validation.carrasco import as_printed, autoregression, panel_sizes, series_rates
 from validation.cells import Cell, comparison_table, markdown, rejection_rate
-from validation.threshold_designs import REPLICATIONS
+from validation.rate_claims import RateClaims, command
 
 TESTS = ("SC", "SCh", "sup", "ave", "exp")
 # (table, T, c): per cent for each of TESTS, then size-corrected for sup, ave and exp.
@@ -28,9 +28,11 @@ def tests(null: LinearNull, k: Floats, q: Floats, seed: int) -> dict[str, Row]:
     return stability_tests(null, k, trim=TRIM, draws=99, seed=seed)
 
 
-def draw(table: int, length: int, c: float) -> Floats:
+def draw(table: int, length: int, c: float, replications: int) -> Floats:
     """Equation 5.1 for Table 1 and 5.3 for Table 2."""
-    return autoregression(length, lambda time, _: c * (time > 0.5 if table == 1 else time), [table, length])
+    return autoregression(
+        length, lambda time, _: c * (time > 0.5 if table == 1 else time), [table, length], replications
+    )
 
 
 def printed_statistics(series: Floats) -> tuple[float, dict[str, Floats]]:
@@ -42,35 +44,41 @@ def printed_statistics(series: Floats) -> tuple[float, dict[str, Floats]]:
     return rate, dict(zip(SUMMARIES, summarise(lm).T, strict=True))
 
 
-def main() -> None:
+def main(replications: int, claims: RateClaims) -> None:
     sizes, critical = [], {}
     for length in THEIR_REPLICATIONS:
-        series = draw(0, length, 0.0)
+        series = draw(0, length, 0.0, replications)
         size, under_null = printed_statistics(series)
         critical[length] = {name: np.quantile(values, 0.95) for name, values in under_null.items()}
-        sizes.append([length, *(f"{100 * rate:.1f}" for rate in [*series_rates(series, tests).values(), size])])
+        rates = series_rates(series, tests)
+        sizes.append([length, *(f"{100 * rate:.1f}" for rate in [*rates.values(), size])])
+        claims.sizes(Cell((f"T = {length}", name), rates[name], replications) for name in TESTS[1:])
     ours, printed = [], []
     for design, figures in PUBLISHED.items():
-        series, length = draw(*design), design[1]
+        series, length = draw(*design, replications), design[1]
         rate, statistics = printed_statistics(series)
         rates = series_rates(series, tests)
         for name in TESTS[2:]:
             rates[f"{name}, size-corrected"] = float(np.mean(statistics[name] > critical[length][name]))
         cells = [
-            Cell((*design, name), value, REPLICATIONS, figure / 100, THEIR_REPLICATIONS[length])
+            Cell((*design, name), value, replications, figure / 100, THEIR_REPLICATIONS[length])
             for (name, value), figure in zip(rates.items(), figures, strict=True)
         ]
         ours += cells[:5]
+        claims.agree(cells[:1])
+        claims.agree(cells[1:2], above=0.05)
+        claims.agree(cells[2:5], above=0.27)
+        claims.agree(cells[5:], above=0.08)
         printed += [
-            Cell((*design, "SCh"), rate, REPLICATIONS, figures[1] / 100, THEIR_REPLICATIONS[length]),
+            Cell((*design, "SCh"), rate, replications, figures[1] / 100, THEIR_REPLICATIONS[length]),
             *cells[5:],
         ]
     header = ["Table", "T", "c", "Test"]
     print("Size in one series, %:", markdown(["T", *TESTS, "SCh as printed"], sizes), sep="\n\n", end="\n\n")
     print("Power:", comparison_table(header, ours), sep="\n\n", end="\n\n")
     print("Power with the covariance as printed:", comparison_table(header, printed), sep="\n\n", end="\n\n")
-    print("Size on panels:", panel_sizes(tests, seed=1), sep="\n\n")
+    print("Size on panels:", panel_sizes(tests, 1, replications, claims), sep="\n\n")
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

@@ -8,8 +8,6 @@ from pypstr.companions.common.dynamics import Sample
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats
 
-REPLICATIONS = 2000
-
 
 class NoIntercept(Layout):
     """One series with no fixed effect: the published autoregressions have no intercept, and a user's model has one."""

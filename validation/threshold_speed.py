@@ -14,6 +14,7 @@ import numpy as np
 
 from pypstr.alternatives import threshold_model
 from validation.cells import markdown
+from validation.claims import Claims
 from validation.threshold_model import FIXED, investment_data, investment_model
 
 # (thresholds, pyxthreg's grid with 0 for all values, draws)
@@ -45,20 +46,24 @@ def main(python: str) -> None:
     if oracle.returncode:
         sys.exit(f"pyxthreg failed:\n{oracle.stderr[-2000:]}")
     model, values, times = investment_model(data), [], []
+    claims = Claims()
     for (thresholds, grid, draws), theirs in zip(CASES, json.loads(oracle.stdout), strict=True):
         start = time.process_time()
         ours = threshold_model(model, thresholds=thresholds, draws=draws, seed=1)
         seconds = time.process_time() - start
         if draws > 1:
             ratio = f"{theirs['seconds'] / seconds:.1f}"
+            claims.between(f"pyxthreg's time over ours with {thresholds} thresholds", theirs["seconds"] / seconds, 1)
             times.append((thresholds, f"{seconds:.2f}", grid or "all", f"{theirs['seconds']:.2f}", ratio))
         if not grid:
             gaps = ours.params.to_numpy() / theirs["beta"] - 1, ours.ssr / theirs["ssrs"][-1] - 1
+            claims.between("the largest relative difference", max(np.abs(gap).max() for gap in gaps), 0, 1e-9)
             found = (", ".join(f"{c:g}" for c in sorted(side)) for side in (ours.thresholds, theirs["thresholds"]))
             values.append((*found, *(f"{np.abs(gap).max():.0e}" for gap in gaps)))
     print(markdown(["Our thresholds", "pyxthreg's", "Coefficients differ by", "Sum of squares differs by"], values))
     print()
     print(markdown(["Thresholds", "Ours (all values), s", "pyxthreg's candidates", "pyxthreg, s", "Ratio"], times))
+    claims.exit()
 
 
 if __name__ == "__main__":

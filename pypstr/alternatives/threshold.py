@@ -1,5 +1,6 @@
 """Sharp thresholds, as a rival to the smooth transition."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from pypstr.alternatives.threshold_results import ThresholdModel
@@ -11,7 +12,7 @@ def threshold_model(
     model: PSTR,
     tvar: str | int | None = None,
     thresholds: int = 1,
-    trim: float = 0.01,
+    trim: float | Sequence[float] = 0.01,
     *,
     draws: int = 300,
     seed: int | None = None,
@@ -24,13 +25,15 @@ def threshold_model(
     Parameters
     ----------
     model : PSTR
-        The data and the variables. No fit is needed, and the model is not changed.
+        The data and the variables, and any `factors`, `vcov`, `cluster` and `bandwidth`. It needs no fit, and is not
+        changed.
     tvar : str or int, optional
         A candidate or a regressor by name, or a position in `tvars` from 1. By default the fitted or only candidate.
     thresholds : int
         The number of thresholds, from 1 to 3.
-    trim : float
-        The least share of the rows in a regime.
+    trim : float or list of float
+        The least share of the rows in a regime. A list has a share for each threshold in the order in which they are
+        found, as Hansen's [0.01, 0.01, 0.05]: the third keeps 5% of the rows from the other two and from the ends.
     draws : int
         The bootstrap samples on which each threshold is tested against one fewer; 0 skips the tests.
     seed : int, optional
@@ -57,4 +60,4 @@ def threshold_model(
     >>> sharp = pypstr.alternatives.threshold_model(m, "q", trim=0.05, draws=99, seed=1)
     """
     options = {"draws": draws, "seed": seed, "bootstrap": bootstrap, "level": level, "grid": grid}
-    return ThresholdModel(**vars(hansen.threshold_model(results_of(model), tvar, thresholds, trim, **options)))  # type: ignore[arg-type]
+    return ThresholdModel(**vars(hansen.threshold_model(results_of(model), tvar, thresholds, trim, **options)))

@@ -3,7 +3,7 @@
 from pypstr.diagnostics.instruments import instrument_tests
 from pypstr.diagnostics.linearity import monte_carlo_linearity, stability, threshold_effect
 from pypstr.diagnostics.residuals import cross_section_dependence, serial_correlation, slope_homogeneity
-from pypstr.diagnostics.transitions import common_transition, common_transition_by_individual
+from pypstr.diagnostics.transitions import common_transition, common_transition_by_individual, remaining_transitions
 
 __all__ = [
     "common_transition",
@@ -11,6 +11,7 @@ __all__ = [
     "cross_section_dependence",
     "instrument_tests",
     "monte_carlo_linearity",
+    "remaining_transitions",
     "serial_correlation",
     "slope_homogeneity",
     "stability",

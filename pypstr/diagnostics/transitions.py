@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pypstr.companions.common_transition import by_individual, pooled
+from pypstr.companions.remaining_transitions import forms
 from pypstr.model import PSTR, results_of
 
 
@@ -52,3 +53,37 @@ def common_transition_by_individual(model: PSTR) -> pd.DataFrame:
     >>> table = pypstr.diagnostics.common_transition_by_individual(m)
     """
     return by_individual.common_transition_by_individual(results_of(model))
+
+
+def remaining_transitions(model: PSTR, tvar: str | int | None = None, *, im: int | None = None) -> pd.DataFrame:
+    """Test r transitions against r + 1, for r = 0 up to the number fitted, as applied papers print it.
+
+    The LM, F and likelihood-ratio forms assume independent errors of one variance, which country panels seldom have.
+    A warning says when the residuals show otherwise. `select` decides the number with a bootstrap that stays valid.
+
+    Parameters
+    ----------
+    model : PSTR
+        It is not changed. Its first r transitions are fitted again for each smaller r. With no fit, r is 0.
+    tvar : str or int, optional
+        The variable of the further transition: a candidate or a regressor by name, or a position in `tvars` from 1. By
+        default that of the next fitted transition, and for the largest r that of the last.
+    im : int, optional
+        The order of the expansion that stands in for the further transition. By default the model's `im`.
+
+    Returns
+    -------
+    DataFrame
+        The rows `r=0 LM`, `r=0 F`, `r=0 LR`, `r=0 robust`, `r=1 LM` and so on, with the columns `statistic`, `df`,
+        `df2` and `pvalue`. `robust` is the LM test clustered by individual. `.attrs["doubts"]` lists the rows not to
+        rely on, `.attrs["reasons"]` says why, and `.attrs["tvars"]` has the variable tested for each r.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
+    >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
+    >>> list(pypstr.diagnostics.remaining_transitions(m).index[-4:])
+    ['r=1 LM', 'r=1 F', 'r=1 LR', 'r=1 robust']
+    """
+    return forms.remaining_transitions(results_of(model), tvar, im)

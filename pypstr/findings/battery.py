@@ -1,26 +1,27 @@
 """Every companion test and rival model that applies to a model, with what each suggests."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import log
 
-import numpy as np
 import pandas as pd
 
 from pypstr.companions.carrasco.stability import stability
 from pypstr.companions.carrasco.threshold_effect import threshold_effect
 from pypstr.companions.common.options import seed_of_call
 from pypstr.companions.common_transition.pooled import common_transition
+from pypstr.companions.dependence.pairwise import cross_section_dependence
 from pypstr.companions.heterogeneous_slopes.mean_slopes import heterogeneous_slopes
+from pypstr.companions.instruments.tests import instrument_tests
 from pypstr.companions.monte_carlo.linearity import monte_carlo_linearity
 from pypstr.companions.serial_correlation.first_order import serial_correlation
 from pypstr.companions.slope_homogeneity.variants import slope_homogeneity
 from pypstr.companions.threshold.model import threshold_model
 from pypstr.errors import PSTRError, PSTRWarning
-from pypstr.findings import readings
+from pypstr.findings import readings, rivals
+from pypstr.findings.candidate import Chosen, best_candidate
 from pypstr.findings.finding import Finding
-from pypstr.results import Results, Transition
+from pypstr.notes.listening import caught
+from pypstr.results import Results
 
 # Rows times regressors above which a method is left for the user to call: those that simulate, and the others.
 MOST_SIMULATED_CELLS = 300_000
@@ -33,47 +34,47 @@ Outcome = tuple[pd.DataFrame, str, list[str]]
 @dataclass(frozen=True)
 class _Subject:
     results: Results
+    q: Chosen
     seed: int
 
     @property
-    def transitions(self) -> tuple[Transition, ...]:
-        return self.results.fit.transitions if self.results.fit else ()
-
-    @property
-    def tvar(self) -> str:
-        """The first fitted transition variable, or else the first candidate."""
-        tvars = self.results.panel.tvars
-        return next((t.variable for t in self.transitions if t.variable in tvars), tvars[0])
+    def has_transition(self) -> bool:
+        return bool(self.results.fit and self.results.fit.transitions)
 
     def simulation_notes(self, uses_tvar: bool = True) -> list[str]:
         notes = [f"Simulated p-values repeat with seed={self.seed}."]
-        if uses_tvar and len(self.results.panel.tvars) > 1:
-            notes.append(f"Only {self.tvar} is tried, and the p-values do not allow for its choice among candidates.")
+        if uses_tvar and self.q.among > 1:
+            notes.append(
+                f"{self.q.name} is the best of {self.q.among} candidates. The suggestion allows for that choice by "
+                f"multiplying its p-value by {self.q.among}; the table does not."
+            )
+        elif uses_tvar and len(self.results.panel.tvars) > 1:
+            notes.append(f"Only {self.q.name}, the variable of the fit, is tried.")
         return notes
 
 
 def run_all(results: Results, seed: int | None = None) -> tuple[Finding, ...]:
-    """Run the six diagnostics and the two alternatives. The model is not changed.
+    """Run the diagnostics and the rival models.
 
-    A method that does not apply, or would take too long, is skipped with the reason. Warnings become `notes`.
-    Each suggestion is at the 5% level, with no allowance for the number of tests.
+    A method that does not apply, cannot allow for an option of the model or would take too long is skipped with the
+    reason. Warnings become `notes`. Each suggestion is at the 5% level, with no allowance for the number of tests.
     """
-    subject = _Subject(results, seed_of_call(seed))
-    return tuple(_finding(subject, *method) for method in _METHODS)
+    subject = _Subject(results, best_candidate(results), seed_of_call(seed))
+    instrumented = results.choices.instruments is not None or results.choices.dynamic == "gmm"
+    return tuple(_finding(subject, *method) for method in (*[_INSTRUMENTS] * instrumented, *_METHODS))
 
 
 def _finding(subject: _Subject, name: str, question: str, run: Callable[[_Subject], Outcome], limit: int) -> Finding:
-    panel, question = subject.results.panel, question.format(q=subject.tvar)
+    panel, question = subject.results.panel, question.format(q=subject.q.name)
     if panel.layout.rows * max(len(panel.x), len(panel.k)) > limit:
         reason = f"Skipped: with {panel.layout.rows:,} rows it would take long. Call {name} itself to run it."
         return Finding(name, question, None, reason)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", PSTRWarning)
+    with caught(PSTRWarning) as heard:
         try:
             table, suggestion, notes = run(subject)
         except PSTRError as error:
             return Finding(name, question, None, f"Skipped: {error}")
-    return Finding(name, question, table, suggestion, tuple(dict.fromkeys([*(str(w.message) for w in caught), *notes])))
+    return Finding(name, question, table, suggestion, tuple(dict.fromkeys([*map(str, heard), *notes])))
 
 
 def _common_transition(subject: _Subject) -> Outcome:
@@ -82,13 +83,13 @@ def _common_transition(subject: _Subject) -> Outcome:
 
 
 def _linearity(subject: _Subject) -> Outcome:
-    table = monte_carlo_linearity(subject.results, subject.tvar, seed=subject.seed)
-    return table, readings.LINEARITY.of(table), subject.simulation_notes()
+    table = monte_carlo_linearity(subject.results, subject.q.name, seed=subject.seed)
+    return table, readings.LINEARITY.of(table, subject.q.among), subject.simulation_notes()
 
 
 def _threshold_effect(subject: _Subject) -> Outcome:
-    table = threshold_effect(subject.results, subject.tvar, seed=subject.seed)
-    return table, readings.THRESHOLD_EFFECT.of(table), subject.simulation_notes()
+    table = threshold_effect(subject.results, subject.q.name, seed=subject.seed)
+    return table, readings.THRESHOLD_EFFECT.of(table, subject.q.among), subject.simulation_notes()
 
 
 def _stability(subject: _Subject) -> Outcome:
@@ -97,8 +98,8 @@ def _stability(subject: _Subject) -> Outcome:
 
 
 def _slope_homogeneity(subject: _Subject) -> Outcome:
-    table = slope_homogeneity(subject.results, given_transition=bool(subject.transitions))
-    null = "the fitted model (given_transition=True)" if subject.transitions else "the linear model"
+    table = slope_homogeneity(subject.results, given_transition=subject.has_transition)
+    null = "the fitted model (given_transition=True)" if subject.has_transition else "the linear model"
     note = f"Tests the slopes of {', '.join(table.attrs['regressors'])} in {null}."
     return table, readings.SLOPE_HOMOGENEITY.of(table), [note]
 
@@ -107,69 +108,41 @@ def _serial_correlation(subject: _Subject) -> Outcome:
     table, notes = serial_correlation(subject.results), []
     if "autocorrelation" in table.attrs:
         notes.append(
-            f"The {'fitted' if subject.transitions else 'linear'} model's residuals have autocorrelation "
+            f"The {'fitted' if subject.has_transition else 'linear'} model's residuals have autocorrelation "
             f"{table.attrs['autocorrelation']:.3f}; uncorrelated errors would give about {table.attrs['expected']:.3f}."
         )
     return table, readings.SERIAL_CORRELATION.of(table), notes
 
 
+def _dependence(subject: _Subject) -> Outcome:
+    table = cross_section_dependence(subject.results)
+    reading = readings.DEPENDENCE_BESIDE_FACTORS if subject.results.choices.factors else readings.DEPENDENCE
+    return table, reading.of(table), []
+
+
+def _instruments(subject: _Subject) -> Outcome:
+    table = instrument_tests(subject.results)
+    return table, readings.of_instruments(table), []
+
+
 def _threshold_model(subject: _Subject) -> Outcome:
-    fit = threshold_model(subject.results, subject.tvar, seed=subject.seed)
-    found, pvalue = fit.intervals.iloc[0], fit.tests["pvalue"].iloc[0]
-    suggestion = f"The best single threshold in {fit.tvar} is {found['threshold']:.4g}"
-    if pvalue <= readings.LEVEL:
-        suggestion += (
-            f" ({fit.level:.0%} interval {found['lower']:.4g} to {found['upper']:.4g}), and it fits significantly "
-            f"better than the linear model (bootstrap {readings.p_equals(pvalue)}).{_against_smooth(subject, fit.ssr)}"
-        )
-    else:
-        suggestion += (
-            f", but it does not fit significantly better than the linear model (bootstrap {readings.p_equals(pvalue)})"
-            ", so that value may mean nothing."
-        )
+    fit = threshold_model(subject.results, subject.q.name, seed=subject.seed)
     table = pd.DataFrame({"estimate": fit.params, "std_error": fit.std_errors})
-    return table, suggestion, subject.simulation_notes()
-
-
-def _against_smooth(subject: _Subject, sharp_ssr: float) -> str:
-    """Only where the threshold model is the fitted one with γ = ∞."""
-    panel, fit = subject.results.panel, subject.results.fit
-    shapes = [(t.variable, t.m) for t in subject.transitions]
-    if fit is None or shapes != [(subject.tvar, 1)] or not set(panel.indep_k) <= set(panel.indep):
-        return ""
-    if min(sharp_ssr, fit.ssr) <= 0:
-        return ""
-    rows = panel.layout.rows
-    better = "smooth transition" if rows * log(sharp_ssr / fit.ssr) > log(rows) else "sharp threshold"
     return (
-        f" Its sum of squares is {sharp_ssr:.6g}, against {fit.ssr:.6g} for the smooth transition with its one more "
-        f"parameter. BIC prefers the {better}; that is a comparison of fit, not a test."
+        table,
+        rivals.of_threshold(subject.results, fit, subject.q.among),
+        subject.simulation_notes() * bool(fit.draws),
     )
 
 
 def _heterogeneous_slopes(subject: _Subject) -> Outcome:
     result = heterogeneous_slopes(subject.results)
-    params, errors = result.params, result.std_errors
-    table = pd.concat([params, errors.add_suffix(" (s.e.)", axis=0)]).T
-    table = table[[column for name in params.index for column in (name, f"{name} (s.e.)")]]
-    # The sum of two standard errors bounds that of the difference, whatever the correlation.
-    gap = (params.loc["pooled"] - params.loc["mean_group"]).abs()
-    apart = params.columns[gap > 1.96 * (errors.loc["pooled"] + errors.loc["mean_group"])]
-    if np.isnan(gap).all():
-        suggestion = "No conclusion: the individuals have too few periods for regressions of their own."
-    elif len(apart):
-        suggestion = (
-            f"The 95% intervals of the pooled and mean-group slopes do not overlap for {', '.join(apart)}. Slopes "
-            "seem to be related to how much an individual's regressors vary, so the pooled slope is not their mean."
-        )
-    else:
-        suggestion = (
-            "The 95% intervals of the pooled and mean-group slopes overlap, so this rough check finds no bias from "
-            "pooling. It does not show that the slopes are equal."
-        )
-    return table, suggestion, []
+    table = pd.concat([result.params, result.std_errors.add_suffix(" (s.e.)", axis=0)]).T
+    table = table[[column for name in result.params.index for column in (name, f"{name} (s.e.)")]]
+    return table, rivals.of_mean_slopes(result), []
 
 
+_INSTRUMENTS = ("instrument_tests", "Are the instruments valid?", _instruments, MOST_CELLS)
 _METHODS: tuple[tuple[str, str, Callable[[_Subject], Outcome], int], ...] = (
     (
         "common_transition",
@@ -186,6 +159,7 @@ _METHODS: tuple[tuple[str, str, Callable[[_Subject], Outcome], int], ...] = (
     ("threshold_effect", "Do the slopes of the linear model change with {q}?", _threshold_effect, MOST_SIMULATED_CELLS),
     ("stability", "Do the slopes of the linear model change over time?", _stability, MOST_SIMULATED_CELLS),
     ("slope_homogeneity", "Do the slopes differ between individuals?", _slope_homogeneity, MOST_CELLS),
+    ("cross_section_dependence", "Do the individuals share shocks?", _dependence, MOST_CELLS),
     ("serial_correlation", "Are the errors correlated over time?", _serial_correlation, MOST_CELLS),
     ("threshold_model", "Would a sharp threshold in {q} do?", _threshold_model, MOST_SIMULATED_CELLS),
     (

@@ -3,10 +3,13 @@
 Each method is read from variants named in advance, never from its smallest p-value.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan
 
 import pandas as pd
+
+from pypstr.core.inference import common_shocks
+from pypstr.steps.shock_warnings import LEVEL_AFTER_FACTORS
 
 LEVEL = 0.05
 
@@ -20,20 +23,23 @@ class Reading:
     if_rejected: str
     if_kept: str
     if_mixed: str
+    level: float = LEVEL
 
-    def of(self, table: pd.DataFrame) -> str:
-        defined = [name for name in self.variants if not isnan(table.loc[name, "pvalue"])]
+    def of(self, table: pd.DataFrame, candidates: int = 1) -> str:
+        """Where the variable is the best of several `candidates`, p-values are multiplied by their number."""
+        pvalues = (candidates * table["pvalue"]).clip(upper=1)
+        defined = [name for name in self.variants if not isnan(pvalues[name])]
         if not defined:
             return "No conclusion: the test is undefined for these data."
         sound = [name for name in defined if name not in table.attrs["doubts"]]
         if not sound:
             return "No conclusion: the p-values are doubtful, for the reason in the notes."
-        pvalue = table.loc[sound[0], "pvalue"]
-        verdict, meaning = ("rejected", self.if_rejected) if pvalue <= LEVEL else ("not rejected", self.if_kept)
-        sentence = f"{self.null} is {verdict} at the {LEVEL:.0%} level ({sound[0]}, {p_equals(pvalue)})."
-        others = table["pvalue"].drop(table.attrs["doubts"])
-        if dissent := ", ".join(others.index[(others <= LEVEL) != (pvalue <= LEVEL)]):
-            if pvalue > LEVEL:
+        pvalue = pvalues[sound[0]]
+        verdict, meaning = ("rejected", self.if_rejected) if pvalue <= self.level else ("not rejected", self.if_kept)
+        sentence = f"{self.null} is {verdict} at the {100 * self.level:g}% level ({sound[0]}, {p_equals(pvalue)})."
+        others = pvalues.drop(table.attrs["doubts"], errors="ignore")
+        if dissent := ", ".join(others.index[(others <= self.level) != (pvalue <= self.level)]):
+            if pvalue > self.level:
                 return f"{sentence} But it is rejected by {dissent}, so the evidence is mixed. {self.if_mixed}"
             sentence += f" It is not rejected by {dissent}."
         return f"{sentence} {meaning}"
@@ -45,7 +51,7 @@ def p_equals(pvalue: float) -> str:
 
 COMMON_TRANSITION = Reading(
     "One transition for all switching regressors",
-    ("entity", "white", "standard"),
+    ("entity", "white", "standard", "time"),
     "They may change at different values of q or at different speeds, or the model may lack a second transition. "
     "EstPSTR(common=False) gives each its own γ and c.",
     "The data give no reason for a separate γ and c for each, though small differences are hard to detect.",
@@ -91,3 +97,40 @@ SERIAL_CORRELATION = Reading(
     "Correlation at longer lags and between individuals is not tested.",
     "baltagi_li assumes one error variance for all individuals, and wooldridge does not.",
 )
+# At the levels of a fit's own warning, so that the two agree.
+DEPENDENCE = Reading(
+    "Independence of the individuals",
+    ("robust",),
+    "No test or standard error that takes them as independent holds, the cluster bootstrap among them. Make the model "
+    'with factors="auto" (--factors auto).',
+    "Shocks that only a few individuals share are hard to detect.",
+    "Only robust allows for serial correlation and for estimated effects.",
+    common_shocks.LEVEL,
+)
+DEPENDENCE_BESIDE_FACTORS = replace(
+    DEPENDENCE,
+    null="Independence of the individuals, beside the factors,",
+    if_rejected="Common shocks remain. Make the model with more factors (--factors).",
+    if_kept="The level is low because the test rejects too often once factors are estimated.",
+    level=LEVEL_AFTER_FACTORS,
+)
+_OVERIDENTIFICATION = Reading(
+    "Validity of the instruments",
+    ("J",),
+    "Some instrument is correlated with the errors, or the model is misspecified.",
+    "The test compares the instruments with each other, and cannot show that all are valid.",
+    "",
+)
+_SECOND_ORDER = Reading(
+    "Absence of second-order correlation in the differences",
+    ("AR2",),
+    "The second lag of y is then no valid instrument: start gmm_lags (--gmm-lags) later.",
+    "",
+    "",
+)
+
+
+def of_instruments(table: pd.DataFrame) -> str:
+    """The rows test different things, so each is read alone. Weak instruments are among the fit's own warnings."""
+    read = (reading for reading in (_OVERIDENTIFICATION, _SECOND_ORDER) if reading.variants[0] in table.index)
+    return " ".join(reading.of(table.loc[list(reading.variants)]).strip() for reading in read)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pypstr.arguments import as_list
+from pypstr.arguments import as_list, flag
 from pypstr.errors import PSTRError
 from pypstr.model.base import HasResults, results_of
 from pypstr.notes.kind import warn
@@ -13,6 +13,7 @@ from pypstr.notes.specification import SAME_MODEL
 from pypstr.report.files import write_atomically
 
 if TYPE_CHECKING:
+    from pypstr.companions.threshold.fit import ThresholdFit
     from pypstr.findings.finding import Finding
     from pypstr.report.printout import Summary
 
@@ -43,16 +44,41 @@ class Display(HasResults):
 
         return record.as_dict(self._results)
 
-    def report(self, path: str | os.PathLike[str], *, diagnostics: "bool | Iterable[Finding]" = False) -> Path:
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        diagnostics: "bool | Iterable[Finding]" = False,
+        threshold: "bool | ThresholdFit" = False,
+    ) -> Path:
         """Write one self-contained HTML file: the finding, the data, all that has been computed, plots and the calls.
 
         `diagnostics=True` also runs the companion tests and rival models. Findings already computed do as well.
+        `threshold` adds a section on the threshold model: give one from `alternatives.threshold_model`, or True.
         """
         from pypstr.report import document, export
 
         export.check_report_path(path)
-        page = document.report(self._results, self._findings(diagnostics))
+        page = document.report(self._results, self._findings(diagnostics), self._threshold(threshold))
         return write_atomically(path, page.encode())
+
+    def _threshold(self, threshold: Any) -> "ThresholdFit | None":
+        from pypstr.companions.threshold.fit import ThresholdFit, is_of
+        from pypstr.companions.threshold.model import threshold_model
+        from pypstr.findings.candidate import best_candidate
+        from pypstr.report import record
+
+        if isinstance(threshold, ThresholdFit):
+            if not is_of(threshold, self._results):
+                raise PSTRError(
+                    "threshold is of a model with other data, variables or options. Give threshold_model of this "
+                    "model, or write the other's own page with its report()."
+                )
+            return threshold
+        if not flag(threshold, "threshold"):
+            return None
+        seed = next(iter(record.seeds_used(self._results)), None)
+        return threshold_model(self._results, best_candidate(self._results).name, trim=0.05, seed=seed)
 
     def _findings(self, diagnostics: Any) -> "list[Finding]":
         if not isinstance(diagnostics, Iterable) and not diagnostics:
@@ -94,11 +120,14 @@ def table(
 ) -> Any:
     """A journal's table of one fitted model, a list of them, or a dict of them by name, with a column per regime.
 
+    A model may also be one from `alternatives.threshold_model`.
+
     `format` is "text", "markdown", "html" or "latex", which give a string, or "docx" ("word"), which gives bytes. By
     default it follows the ending of `path`, where the table is also written, and is otherwise "text". `differences`
     adds a column of each transition's own coefficients. `omit` names regressors to leave out, such as year dummies.
     `warnings=False` leaves the warnings out of the notes.
     """
+    from pypstr.companions.threshold.fit import ThresholdFit
     from pypstr.report import export, journal, printout
 
     chosen = export.table_format(format, path)
@@ -114,5 +143,6 @@ def table(
     style = journal.Style(
         printout.checked_digits(digits), differences, warnings, [*map(str, as_list(() if omit is None else omit))]
     )
-    exhibit = journal.exhibit([(name, results_of(model)) for name, model in named], str(caption or ""), style)
+    shown = [(name, model if isinstance(model, ThresholdFit) else results_of(model)) for name, model in named]
+    exhibit = journal.exhibit(shown, str(caption or ""), style)
     return export.table(exhibit, chosen, path)

@@ -1,17 +1,20 @@
 """The report: one HTML file for a co-author or a referee."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pypstr._version import __version__
 from pypstr.arguments import as_list
+from pypstr.companions.threshold.fit import ThresholdFit, origin_of
 from pypstr.notes.r_numbers import CALLS_DO_NOT_REPEAT
 from pypstr.report import journal
 from pypstr.report.blocks import Block, Caution, Code, Facts, Heading, Note, Paragraph
 from pypstr.report.formats import html
 from pypstr.report.printout import not_computed
 from pypstr.report.record import seeds_used
-from pypstr.report.sections import diagnostics, estimates, finding, selection, summary, tests
+from pypstr.report.sections import diagnostics, estimates, finding, selection, summary, tests, threshold
+from pypstr.report.threshold import call
 from pypstr.results import Results
 
 if TYPE_CHECKING:
@@ -20,7 +23,7 @@ if TYPE_CHECKING:
 _DIGITS = 4
 
 
-def report(results: Results, findings: Sequence["Finding"]) -> str:
+def report(results: Results, findings: Sequence["Finding"], sharp: ThresholdFit | None = None) -> str:
     sections: dict[str, Iterable[Block]] = {
         "Finding": finding.finding(results),
         "Data": _data(results),
@@ -29,16 +32,39 @@ def report(results: Results, findings: Sequence["Finding"]) -> str:
         "Evaluation": tests.evaluation(results, _DIGITS)
         if results.parts("evaluation")
         else [not_computed("evaluation")],
+        "The threshold model": _threshold(sharp) if sharp else [],
         "Diagnostics": diagnostics.diagnostics(findings, _DIGITS) if findings else [],
         "Warnings": map(Caution, results.notes()) if results.notes() else [Paragraph("There were no warnings.")],
         "Plots": _plots(results),
-        "Repeating this analysis": _repeating(results),
+        "Repeating this analysis": _repeating(results, sharp),
     }
+    return _page(f"Panel smooth transition regression of {results.panel.dep}", sections)
+
+
+def threshold_report(sharp: ThresholdFit) -> str:
+    results = replace(origin_of(sharp).results, fit=None)
+    sections: dict[str, Iterable[Block]] = {
+        "Finding": _threshold(sharp),
+        "Data": _data(results),
+        "Repeating this analysis": _repeating(results, sharp),
+    }
+    return _page(f"Panel threshold regression of {results.panel.dep}", sections)
+
+
+def _threshold(sharp: ThresholdFit) -> Iterator[Block]:
+    yield threshold.finding(sharp, _DIGITS)
+    yield from map(Caution, sharp.warnings)
+    yield journal.exhibit([("", sharp)], "", journal.Style(digits=3, differences=True, warnings=False, tests=False))
+    yield threshold.picture(sharp)
+    yield from threshold.tests(sharp, _DIGITS)
+
+
+def _page(heading: str, sections: dict[str, Iterable[Block]]) -> str:
     blocks: list[Block] = []
     for title, section in sections.items():
         if shown := list(section):
             blocks += [Heading(title), *shown]
-    return html.page(f"Panel smooth transition regression of {results.panel.dep}", blocks)
+    return html.page(heading, blocks)
 
 
 def _data(results: Results) -> Iterator[Block]:
@@ -73,12 +99,17 @@ def _plots(results: Results) -> list[Block]:
         return [html.picture(caption, figure) for caption, figure in figures_for(results)]
 
 
-def _repeating(results: Results) -> Iterator[Block]:
-    seeds = ", ".join(map(str, seeds_used(results))) or "none: no bootstrap of the model was run"
+def _repeating(results: Results, sharp: ThresholdFit | None) -> Iterator[Block]:
+    drawn = [sharp.seed] if sharp and sharp.draws else []
+    seeds = (
+        ", ".join(map(str, dict.fromkeys([*seeds_used(results), *drawn]))) or "none: no bootstrap of the model was run"
+    )
     yield Facts([("Version", f"pypstr {__version__}"), ("Conventions", summary.conventions(results)), ("Seed", seeds)])
     # The command line leaves here the call that read its file.
     reading = results.panel.frame.attrs.get("call")
-    yield Code(["import pypstr", "", *([str(reading)] if reading else []), *results.calls])
+    yield Code(
+        ["import pypstr", "", *([str(reading)] if reading else []), *results.calls, *([call(sharp)] if sharp else [])]
+    )
     if not results.calls_repeat:
         yield Caution(CALLS_DO_NOT_REPEAT())
     values = " vq stands for the values that were given." * any("vq=vq" in call for call in results.calls)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pypstr.arguments import nearest
+from pypstr.companions.threshold.fit import ThresholdFit
 from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.post.coefficients import regressors
@@ -16,11 +17,9 @@ from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table
 from pypstr.report.regimes import extreme_regimes, grouped_blocks, one_of_each_group, switching_names
 from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.sections.summary import conventions
+from pypstr.report.threshold import Entries, ThresholdColumns
 from pypstr.report.words import STARS_NOTE, decimals, percent, pvalue, stars, whole
 from pypstr.results import Fit, Results
-
-# A row's label, and its lines: for an estimate, the value and then its standard error.
-Entries = dict[str | Symbol, list[list[Cell]]]
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,12 @@ class _Model:
         ]
         if style.differences:
             self.columns += _differences(self.fit)
+        self.titles, self.regressors = [title for title, _ in self.columns], regressors(results)
+        self.errors, self.warnings, self.goodness = errors_kind(self.fit), results.notes(), goodness(self.fit)
+
+    @property
+    def has_common_slopes(self) -> bool:
+        return bool(self.fit.transitions and {*self.results.panel.indep} - {*switching_names(self.fit)})
 
     def across(self, cell: Cell) -> list[Cell]:
         """One cell under all the regimes."""
@@ -72,7 +77,7 @@ class _Model:
             if name not in switching_names(self.fit):
                 lines = [self.across(line[0]) for line in lines]
             entries[name] = lines
-        return {name: lines for name, lines in entries.items() if name not in self.style.omit}
+        return entries
 
     def transitions(self, most: int, highest: int, shapes: bool) -> Entries:
         """Labels are numbered if any model in the table has several transitions, or several locations."""
@@ -94,52 +99,70 @@ class _Model:
 
     def tests(self) -> Entries:
         entries: Entries = {}
-        for hypothesis, found in _tests(self.results) if self.style.tests else ():
+        for hypothesis, found in _tests(self.results):
             label = f"{hypothesis} ({found.method}, order {found.order}), p-value"
             entries[label] = [self.across(Number(pvalue(found.pvalue, self.style.digits, found.draws)))]
         return entries
 
-    def sample(self) -> Entries:
-        layout, measured = self.results.panel.layout, goodness(self.fit)
+    def shares(self) -> Entries:
         entries: Entries = {}
-        if self.fit.transitions:
-            for name in self.regimes[0].shares:
-                shares: list[Cell] = [Number(percent(regime.shares[name])) for regime in self.regimes]
-                label = "Share of observations" + f" ({name})" * bool(name)
-                entries[label] = [shares + [""] * (len(self.columns) - len(shares))]
-        whole_model: dict[str | Symbol, Cell] = {
-            "Individual effects": "Yes",
-            # Never "No": a model may have year dummies among its regressors instead.
-            **({"Time effects": "Yes"} if layout.time_effects else {}),
-            **({"Common factors": factors.description} if (factors := self.results.factors) else {}),
-            Symbol("Within R-squared", "Within R²"): Number(decimals(measured.rsquared_within, self.style.digits)),
-            "Sum of squared residuals": Number(decimals(measured.ssr, self.style.digits)),
-            "BIC": Number(decimals(measured.bic, 1)),
-            "Individuals (N)": whole(layout.individuals),
-            "Periods (T)": whole(layout.periods),
-            "Observations": whole(layout.rows),
-        }
-        return {**entries, **{label: [self.across(cell)] for label, cell in whole_model.items()}}
+        for name in self.regimes[0].shares if self.fit.transitions else ():
+            shares: list[Cell] = [Number(percent(regime.shares[name])) for regime in self.regimes]
+            label = "Share of observations" + f" ({name})" * bool(name)
+            entries[label] = [shares + [""] * (len(self.columns) - len(shares))]
+        return entries
 
 
-def exhibit(named: Sequence[tuple[str, Results]], caption: str, style: Style) -> Exhibit:
-    known = dict.fromkeys(name for _, results in named for name in regressors(results))
+_Columns = _Model | ThresholdColumns
+
+
+def _sample(model: _Columns, style: Style) -> Entries:
+    layout, measured = model.results.panel.layout, model.goodness
+    whole_model: dict[str | Symbol, Cell] = {
+        "Individual effects": "Yes",
+        # Never "No": a model may have year dummies among its regressors instead.
+        **({"Time effects": "Yes"} if layout.time_effects else {}),
+        **({"Common factors": factors.description} if (factors := model.results.factors) else {}),
+        Symbol("Within R-squared", "Within R²"): Number(decimals(measured.rsquared_within, style.digits)),
+        "Sum of squared residuals": Number(decimals(measured.ssr, style.digits)),
+        "BIC": Number(decimals(measured.bic, 1)),
+        "Individuals (N)": whole(layout.individuals),
+        "Periods (T)": whole(layout.periods),
+        "Observations": whole(layout.rows),
+    }
+    return {**model.shares(), **{label: [model.across(cell)] for label, cell in whole_model.items()}}
+
+
+def exhibit(named: Sequence[tuple[str, Results | ThresholdFit]], caption: str, style: Style) -> Exhibit:
+    models: list[_Columns] = [
+        _Model(name, one, style)
+        if isinstance(one, Results)
+        else ThresholdColumns(name, one, style.digits, style.differences)
+        for name, one in named
+    ]
+    known = dict.fromkeys(name for model in models for name in model.regressors)
     style = replace(style, omit=[spelt_as(name, known) for name in style.omit])
-    models = [_Model(name, results, style) for name, results in named]
     for name in style.omit:
         if name not in known:
             raise PSTRError(f"omit has {name!r}, which is no regressor of these models. {nearest(name, known)}")
-    most = max(len(one_of_each_group(model.fit)) for model in models)
-    shapes = any(t.shape != "logistic" for model in models for t in model.fit.transitions)
-    highest = max((t.m for model in models for t in model.fit.transitions), default=0)
-    header: list[Row] = [["", *(title for model in models for title, _ in model.columns)]]
+    fits = [model.fit for model in models if isinstance(model, _Model)]
+    most = max((len(one_of_each_group(fit)) for fit in fits), default=0)
+    shapes = any(t.shape != "logistic" for fit in fits for t in fit.transitions)
+    highest = max((t.m for fit in fits for t in fit.transitions), default=0)
+    several = any(len(model.fit.thresholds) > 1 for model in models if isinstance(model, ThresholdColumns))
+    header: list[Row] = [["", *(title for model in models for title in model.titles)]]
     if any(model.name for model in models):
-        header.insert(0, ["", *(cell for model in models for cell in (model.name, *[None] * (len(model.columns) - 1)))])
+        header.insert(0, ["", *(cell for model in models for cell in (model.name, *[None] * (len(model.titles) - 1)))])
     parts = [
-        _rows(models, _Model.slopes),
-        _rows(models, lambda model: model.transitions(most, highest, shapes)),
-        _rows(models, _Model.tests),
-        _rows(models, _Model.sample),
+        _rows(models, lambda model: {name: lines for name, lines in model.slopes().items() if name not in style.omit}),
+        _rows(
+            models,
+            lambda model: (
+                model.transitions(most, highest, shapes) if isinstance(model, _Model) else model.thresholds(several)
+            ),
+        ),
+        _rows(models, lambda model: model.tests() if style.tests else {}),
+        _rows(models, lambda model: _sample(model, style)),
     ]
     return Exhibit(Table(header, [part for part in parts if part]), caption, list(_notes(models, style)))
 
@@ -171,7 +194,7 @@ def _tests(results: Results) -> Iterator[tuple[str, evidence.Evidence]]:
         yield f"No remaining heterogeneity in {found.variable}", found
 
 
-def _rows(models: list[_Model], read: Callable[[_Model], Entries]) -> list[Row]:
+def _rows(models: list[_Columns], read: Callable[[_Columns], Entries]) -> list[Row]:
     """The rows of all models side by side, each model's labels in their own order."""
     entries = list(map(read, models))
     labels: list[str | Symbol] = []
@@ -190,35 +213,41 @@ def _rows(models: list[_Model], read: Callable[[_Model], Entries]) -> list[Row]:
     return rows
 
 
-def _invalid_tests(model: _Model) -> list[str]:
+def _invalid_tests(model: _Columns) -> list[str]:
     """Said even where the warnings are left out, since the p-values are in the table."""
-    invalid = model.results.conventions.evaluation_warnings and model.results.parts("evaluation")
+    invalid = (
+        isinstance(model, _Model)
+        and model.results.conventions.evaluation_warnings
+        and model.results.parts("evaluation")
+    )
     return ["The tests of constancy and remaining heterogeneity are R's, which are not valid."] if invalid else []
 
 
-def _notes(models: list[_Model], style: Style) -> Iterator[str]:
-    def of_each(say: Callable[[_Model], Sequence[str]]) -> Iterator[str]:
+def _notes(models: list[_Columns], style: Style) -> Iterator[str]:
+    def of_each(say: Callable[[_Columns], Sequence[str]]) -> Iterator[str]:
         """Each sentence once, with the models that it holds for unless that is all of them."""
         for sentence in dict.fromkeys(sentence for model in models for sentence in say(model)):
             names = [model.name for model in models if sentence in say(model)]
             yield sentence if len(names) == len(models) else f"{', '.join(names)}: {sentence}"
 
     notes = [*of_each(lambda model: [f"Dependent variable: {model.results.panel.dep}."])]
-    notes += [*of_each(lambda model: [f"Standard errors, in parentheses, are {errors_kind(model.fit)}."]), STARS_NOTE]
-    if any(model.fit.transitions for model in models):
+    notes += [*of_each(lambda model: [f"Standard errors, in parentheses, are {model.errors}."]), STARS_NOTE]
+    smooth = [model for model in models if isinstance(model, _Model)]
+    if any(model.fit.transitions for model in smooth):
         notes.append(
             "A regime's column has the coefficients where each transition function g is 0 or 1, and its share counts "
             "the observations on that side of g = 0.5. The transition's slope and location carry no stars."
             + " Stars on a difference take the transition as given, and are no test of homogeneity."
             * style.differences
         )
-    if any(model.fit.transitions and {*model.results.panel.indep} - {*switching_names(model.fit)} for model in models):
+    notes += of_each(lambda model: [] if isinstance(model, _Model) else model.notes(style.tests))
+    if any(model.has_common_slopes for model in models):
         notes.append("A coefficient that does not switch is shown once, and holds in every regime.")
     if style.omit:
         notes.append(f"Included but not shown: {', '.join(style.omit)}.")
-    used = {found.method for model in models if style.tests for _, found in _tests(model.results)}
+    used = {found.method for model in smooth if style.tests for _, found in _tests(model.results)}
     notes += [f"{method}: {meaning}." for method, meaning in evidence.METHODS.items() if method in used]
     notes += of_each(_invalid_tests) if style.tests else ()
     yield " ".join([*notes, *of_each(lambda model: [f"Conventions: {conventions(model.results)}."])])
     if style.warnings:
-        yield from of_each(lambda model: [f"Warning: {note}" for note in model.results.notes()])
+        yield from of_each(lambda model: [f"Warning: {note}" for note in model.warnings])

@@ -31,7 +31,7 @@ def as_dict(results: Results) -> Record:
         "version": __version__,
         "compat": results.conventions.name,
         "nobs": panel.layout.rows,
-        "data": _data(panel),
+        "data": data(panel),
         "options": results.choices.given(),
         "factors": results.factors and asdict(results.factors),
         **(_fit(results, results.fit) if results.fit else dict.fromkeys(_OF_FIT)),
@@ -52,7 +52,7 @@ def as_dict(results: Results) -> Record:
         "seed": seeds[0] if len(seeds) == 1 else None,
         "calls": results.calls,
     }
-    return _strict(record)
+    return strict(record)
 
 
 def seeds_used(results: Results) -> list[int]:
@@ -61,18 +61,18 @@ def seeds_used(results: Results) -> list[int]:
     return list(dict.fromkeys(part.seed.value for part in parts if isinstance(part, Bootstrap | Selection)))
 
 
-def _strict(value: Any) -> Any:
+def strict(value: Any) -> Any:
     """Python's own types, with None for what is not finite."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
+        return {str(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
+        return [strict(item) for item in value]
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
-def _data(panel: Panel) -> Record:
+def data(panel: Panel) -> Record:
     layout, dropped = panel.layout, panel.dropped
     return {
         "dep": panel.dep,

@@ -10,7 +10,7 @@ from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results
 
 # Once factors are estimated the test rejects too often, and what is left of the shocks matters less.
-_LEVEL_AFTER_FACTORS = 1e-4
+LEVEL_AFTER_FACTORS = 1e-4
 
 
 def shocks(results: Results, fit: Fit | None = None) -> ShockTest:
@@ -28,8 +28,8 @@ def shock_warnings(results: Results, fit: Fit) -> Iterator[Note]:
     factors, pvalue = results.factors, "< 0.001" if test.pvalue < 0.001 else f"= {test.pvalue:.3f}"
     if factors is None or not (factors.count or factors.automatic):
         yield said.COMMON_SHOCKS(pvalue=pvalue)
-    elif factors.by_means and test.pvalue < _LEVEL_AFTER_FACTORS:
+    elif factors.by_means and test.pvalue < LEVEL_AFTER_FACTORS:
         yield said.SHOCKS_REMAIN(after="beside the cross-section means", pvalue=pvalue, more='"auto"', flag="auto")
-    elif not factors.count or test.pvalue < _LEVEL_AFTER_FACTORS:
+    elif not factors.count or test.pvalue < LEVEL_AFTER_FACTORS:
         after = f"beside {factors.description}" if factors.count else "in this fit"
         yield said.SHOCKS_REMAIN(after=after, pvalue=pvalue, more=factors.count + 1, flag=factors.count + 1)

@@ -1,14 +1,17 @@
 import json
 import warnings
 
+import numpy as np
 import pytest
 
+import pypstr
 from pypstr import PSTRError
 from pypstr.companions.common.table import Row, as_frame
 from pypstr.findings import battery, readings
 from pypstr.findings.finding import as_text
 from pypstr.model import results_of
 from tests.companions.panels import draw, model
+from validation import country_designs
 
 
 def run_all(model, seed):
@@ -25,12 +28,13 @@ def test_suggestions_match_the_process_and_repeat_with_the_seed():
         warnings.simplefilter("error")
         findings = run_all(fit, seed=3)
     found = by_name(findings)
-    assert len(found) == 8
+    assert len(found) == 9
     assert all(finding.table is not None for finding in findings)
     assert "Linearity is rejected" in found["monte_carlo_linearity"].suggestion
     assert "serial correlation is rejected" in found["serial_correlation"].suggestion
     assert "BIC prefers the smooth transition" in found["threshold_model"].suggestion
-    assert any("swamy: rejects too often" in note for note in found["slope_homogeneity"].notes)
+    assert "Use LM_ac" in " ".join(found["slope_homogeneity"].notes)
+    assert "Use delta_adj" not in as_text(findings)
     assert as_text(findings) == as_text(run_all(fit, seed=3))
     written = json.loads(json.dumps(found["slope_homogeneity"].to_dict(), allow_nan=False))
     assert written["table"]["delta"]["df"] is None
@@ -40,6 +44,7 @@ def test_what_does_not_apply_is_skipped_with_the_reason():
     found = by_name(run_all(model(draw(n=1, t=60)), seed=1))
     assert [name for name, finding in found.items() if finding.table is None] == [
         "common_transition",
+        "cross_section_dependence",
         "heterogeneous_slopes",
     ]
     assert "needs a fitted model" in found["common_transition"].suggestion
@@ -51,6 +56,22 @@ def test_a_large_panel_skips_the_simulations():
     found = by_name(run_all(model(frame), seed=1))
     assert "Call threshold_model itself" in found["threshold_model"].suggestion
     assert found["slope_homogeneity"].table is not None
+
+
+def test_nothing_that_assumes_independence_is_read_or_advised_under_common_shocks():
+    data = country_designs.panel("factor", np.random.default_rng(0), 20, 20, jump=1)
+    found = by_name(run_all(pypstr.PSTR(data, "y", "x", tvars="q", **country_designs.KEYS).EstPSTR(iq="q"), seed=1))
+    assert "Independence of the individuals is rejected" in found.pop("cross_section_dependence").suggestion
+    assert all("No conclusion" in finding.suggestion for finding in found.values())
+    assert "Use " not in as_text(found.values())
+
+
+def test_the_best_candidate_is_tried_and_its_choice_allowed_for():
+    data = draw(jump=2).assign(noise=np.random.default_rng(1).standard_normal(300))
+    found = by_name(run_all(pypstr.PSTR(data, "y", ["x1", "x2"], tvars=["noise", "q"], entity="unit", time="year"), 1))
+    assert found["monte_carlo_linearity"].question.endswith("transition in q?")
+    assert found["monte_carlo_linearity"].table.pvalue["exp"] == 0.001
+    assert "(exp, p = 0.002)" in found["monte_carlo_linearity"].suggestion
 
 
 def test_a_bad_seed_is_an_error_and_not_a_skip():

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.companions.carrasco.statistics import TRIM, change_tests, doubted_in_dynamic_panels
+from pypstr.companions.carrasco.statistics import TRIM, change_tests, require_options, with_doubts
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.companions.common.options import checked_draws, sample_of, seed_of_call, seeded_frame
 from pypstr.companions.common.table import Row
@@ -15,11 +15,12 @@ def stability(
     results: Results, *, draws: int = 999, seed: int | None = None, trim: float = TRIM, intercept: bool = False
 ) -> pd.DataFrame:
     """The linear model against a change over time."""
+    require_options(results, "stability")
     draws, trim = checked_draws(draws), arguments.trim(trim)
     sample = sample_of(results, intercept=intercept)
     null, seed = LinearNull.of(sample.layout, sample.y, sample.x), seed_of_call(seed)
     rows = stability_tests(null, sample.k, trim=trim, draws=draws, seed=seed)
-    return seeded_frame(doubted_in_dynamic_panels(sample, rows), seed=seed, draws=draws)
+    return seeded_frame(with_doubts(results, sample, rows), seed=seed, draws=draws)
 
 
 def stability_tests(null: LinearNull, k: Floats, *, trim: float, draws: int, seed: int) -> dict[str, Row]:

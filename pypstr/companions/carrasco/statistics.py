@@ -4,16 +4,22 @@ import numpy as np
 from scipy import special
 
 from pypstr.companions.common.dynamics import Autoregression, Sample
+from pypstr.companions.common.inputs import current_regression
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.companions.common.long_run import long_run_covariance
+from pypstr.companions.common.shocks import doubted_if_grouped, doubted_if_shocks
 from pypstr.companions.common.simulated import FEW_INDIVIDUALS, SUMMARIES, monte_carlo_pvalue, summarise
 from pypstr.companions.common.splits import least_rows, split_values
-from pypstr.companions.common.table import Row
+from pypstr.companions.common.support import cluster_noun, require_support
+from pypstr.companions.common.table import Row, advising, doubting
+from pypstr.companions.serial_correlation.first_order import doubted_if_correlated
+from pypstr.core.effects.layout import Layout
 from pypstr.core.inference.bootstrap import draw
 from pypstr.core.inference.lm import robust_lm, standard_lm
 from pypstr.core.inference.signs import SignStream
 from pypstr.core.linalg.arrays import Floats, cross, ratio, squares
 from pypstr.core.linalg.basis import independent, rank, whitener
+from pypstr.results import Results
 
 TRIM = 0.15
 
@@ -36,22 +42,37 @@ def change_tests(
         **split_tests(null, k, q, trim, draws, SignStream(np.random.MT19937(seed))),
     }
     individuals = null.layout.individuals
-    if 1 < individuals < FEW_INDIVIDUALS:
-        doubt = f"clustering by only {individuals} individuals leaves the test little power."
-        return _doubting(rows, (f"{name}h", *_SEARCHED), doubt)
+    if 1 < null.layout.clusters < FEW_INDIVIDUALS:
+        doubt = f"clustering by only {null.layout.clusters} {cluster_noun(null.layout)} leaves the test little power."
+        return doubting(rows, (f"{name}h", *_SEARCHED), doubt)
     if individuals == 1 and _is_autocorrelated(null.residuals):
-        doubt = f"the residuals are serially correlated, which only {name}h allows for. Add lags, or rely on {name}h."
-        return _doubting(rows, (name, *_SEARCHED), doubt)
+        doubt = f"the residuals are serially correlated, which only {name}h allows for."
+        return doubting(rows, (name, *_SEARCHED), doubt, f"Add lags, or rely on {name}h.")
     return rows
 
 
-def doubted_in_dynamic_panels(sample: Sample, rows: dict[str, Row]) -> dict[str, Row]:
+def require_options(results: Results, caller: str) -> None:
+    """One series has the long-run covariance that Newey and West's errors ask for, with a bandwidth of its own."""
+    require_support(results, caller, "factors", "cluster", *["vcov"] * (results.panel.layout.individuals == 1))
+
+
+def with_doubts(results: Results, sample: Sample, rows: dict[str, Row]) -> dict[str, Row]:
+    """Flag what assumes more of the errors than the residuals bear out. The first two rows are plain and robust."""
+    plain, robust, *_ = rows
+    if sample.layout.individuals > 1:
+        regression = current_regression(results)
+        rows = doubted_if_grouped(regression, rows, [plain])
+        rows = doubted_if_shocks(regression, doubted_if_correlated(regression, rows, [plain]))
+    return advising(_doubted_in_dynamic_panels(sample, rows), robust)
+
+
+def _doubted_in_dynamic_panels(sample: Sample, rows: dict[str, Row]) -> dict[str, Row]:
     """The within transform correlates lags of y with the errors, and with many individuals that bias dominates."""
     layout = sample.layout
     if layout.individuals == 1 or layout.rows > 10 * layout.individuals**2 or not Autoregression(sample).is_dynamic:
         return rows
     doubt = "unreliable, because a lag of the dependent variable biases a panel unless T is far larger than N."
-    return _doubting(rows, tuple(rows), doubt)
+    return doubting(rows, rows, doubt)
 
 
 def chi_square_tests(null: LinearNull, k: Floats, smooth: Floats) -> tuple[Row, Row]:
@@ -76,8 +97,8 @@ def split_tests(null: LinearNull, k: Floats, q: Floats, trim: float, draws: int,
     """
     values = split_values(q, least_rows(len(q), trim), min(max(_WORK // k.size, _FEWEST_SPLITS), _MOST_SPLITS))
     if not values.size:
-        reason = f"undefined, because no split leaves {trim:.0%} of the rows on each side. Lower `trim`."
-        return dict.fromkeys(_SEARCHED, Row.undefined(reason))
+        reason = f"undefined, because no split leaves {trim:.0%} of the rows on each side."
+        return dict.fromkeys(_SEARCHED, Row.undefined(reason, "Lower `trim`."))
     df, blocks = 0, []
     for directions in null.along(k, values, lambda c: (q > c[:, None]).astype(float)):
         added = rank(directions)
@@ -85,8 +106,8 @@ def split_tests(null: LinearNull, k: Floats, q: Floats, trim: float, draws: int,
         blocks.append(_white_scores(null, directions)[added > 0])
     if reason := null.obstacle(df):
         return dict.fromkeys(_SEARCHED, Row.undefined(reason))
-    if 1 < null.layout.individuals <= df:
-        return dict.fromkeys(_SEARCHED, _too_few(null.layout.individuals, df))
+    if 1 < null.layout.clusters <= df:
+        return dict.fromkeys(_SEARCHED, _too_few(null.layout, df))
     statistic = _FlippedScores(np.concatenate(blocks))
     observed = statistic(np.ones((1, statistic.width), np.int8))[0]
     pvalues = monte_carlo_pvalue(observed, draw(statistic, draws, stream))
@@ -110,7 +131,7 @@ class _FlippedScores:
 def _white_scores(null: LinearNull, directions: Floats) -> Floats:
     scores = directions * null.residuals
     if null.layout.individuals > 1:
-        scores = null.layout.totals(scores)
+        scores = null.layout.cluster_totals(scores)
     gram = cross(scores, scores)
     return whitener(gram, np.full(gram.shape[:-1], 1e-12 * np.mean(null.residuals**2))) @ scores
 
@@ -120,31 +141,36 @@ def _clustered_test(null: LinearNull, directions: Floats) -> Row:
 
     There the p-value is Hotelling's: with normal scores, LM/N is Beta(df/2, (N − df)/2), which tends to the same χ².
     """
-    df, individuals = len(directions), null.layout.individuals
-    if individuals <= df:
-        return _too_few(individuals, df)
+    df, clusters = len(directions), null.layout.clusters
+    if clusters <= df:
+        return _too_few(null.layout, df)
     statistic = float(robust_lm(null.residuals, directions, null.layout))
-    if individuals >= _CHI_SQUARE_FROM:
+    if clusters >= _CHI_SQUARE_FROM:
         return Row.chi_square(statistic, df)
-    return Row(statistic, df, float(special.betaincc(df / 2, (individuals - df) / 2, min(statistic / individuals, 1))))
+    return Row(statistic, df, float(special.betaincc(df / 2, (clusters - df) / 2, min(statistic / clusters, 1))))
 
 
 def _long_run_test(scores: Floats) -> Row:
-    """The scores are already projected off X, so their long-run covariance is V_h of Proposition 4.1."""
+    """The scores are already projected off X, so their long-run covariance is V_h of Proposition 4.1.
+
+    The bandwidth weighs each score equally, so it depends on their basis. Their principal axes are the one basis that
+    does not depend on the order or the units of the regressors.
+    """
     df, length = scores.shape
     if length < 3 * df + 5:
         return Row.undefined(
             f"undefined, because {length} periods are too few for the prewhitened long-run covariance."
         )
+    scores = np.linalg.eigh(scores @ scores.T)[1].T @ scores
     covariance = long_run_covariance(scores)
     transform = whitener(covariance, np.full(df, 1e-12 * covariance.trace()))
     regular = np.count_nonzero(transform.diagonal()) == df
     return Row.chi_square(float(squares(transform @ scores.sum(axis=-1))) if regular else np.nan, df)
 
 
-def _too_few(individuals: int, df: int) -> Row:
+def _too_few(layout: Layout, df: int) -> Row:
     return Row.undefined(
-        f"undefined, because clustering needs more individuals ({individuals}) than added terms ({df})."
+        f"undefined, because clustering needs more {cluster_noun(layout)} ({layout.clusters}) than added terms ({df})."
     )
 
 
@@ -152,7 +178,3 @@ def _is_autocorrelated(residuals: Floats) -> bool:
     """The first autocorrelation is three robust standard errors from zero."""
     products = residuals[1:] * residuals[:-1]
     return bool(ratio(products.sum() ** 2, squares(products)) > 9)
-
-
-def _doubting(rows: dict[str, Row], names: tuple[str, ...], doubt: str) -> dict[str, Row]:
-    return {name: row.doubting(doubt) if name in names else row for name, row in rows.items()}

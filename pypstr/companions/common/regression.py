@@ -7,7 +7,7 @@ import numpy as np
 
 from pypstr.companions.common.dynamics import lag_orders
 from pypstr.companions.common.linear_null import LinearNull
-from pypstr.companions.common.table import Row
+from pypstr.companions.common.table import Row, doubting
 from pypstr.core.effects.dummies import marked_periods
 from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.estimate import jacobian
@@ -83,7 +83,7 @@ class Regression:
         """Flag tests that assume strictly exogenous regressors, if a lag of y is among them."""
         if not self.is_dynamic:
             return rows
-        return {name: row.doubting(DYNAMIC) for name, row in rows.items()}
+        return doubting(rows, rows, DYNAMIC)
 
     @cached_property
     def period_dummies(self) -> Mask:

@@ -16,6 +16,7 @@ from pypstr.core.linalg.basis import orthonormalise
 
 # K is scaled to be orthonormal, so this is a share of its sum of squares: well above the rounding of a long sum.
 _NO_RANK = 1e-11
+_BLOCK_CELLS = 2**20
 
 
 def least_rows(rows: int, trim: float) -> int:
@@ -65,6 +66,8 @@ class Splits:
         Individual means take S_i·S_i'/T_i from W'W, where S_i is i's sum of W. When a row with regressors r joins the
         lower regime, S_i·S_i' grows by m·r' + r·m', where m is the average of S_i before and after.
         """
+        if layout.absorbing is not None:
+            return self._projected_gram(layout)
         order = self.order
         if layout.time_effects and layout.periods > layout.individuals:
             # The two kinds of effect are symmetric, and the second kind costs a pass for each of its levels.
@@ -81,6 +84,14 @@ class Splits:
             for effects in (vectors * np.sqrt(np.maximum(weights, 0))).T:
                 gram -= reordered.explained(layout.demean(effects[None, layout.slot]))
         return gram
+
+    def _projected_gram(self, layout: Layout) -> Floats:
+        """The same for any projection, which takes a pass over the rows for each split."""
+        ranks = np.argsort(self.order)
+        k, step = self.k[:, ranks], max(1, _BLOCK_CELLS // self.k.size)
+        blocks = (self.ends[first : first + step, None, None] for first in range(0, len(self.ends), step))
+        left = (layout.within(k * (ranks < ends)) for ends in blocks)
+        return np.ascontiguousarray(np.concatenate([part @ part.mT for part in left]).transpose(1, 2, 0))
 
     def _cumulate(self, terms: Floats) -> Floats:
         return np.take(np.cumsum(terms, axis=-1), self.ends - 1, axis=-1)

@@ -1,12 +1,14 @@
 """The table that every diagnostic returns: one row a variant, NaN with the reason where it is undefined."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import isnan, nan
 
 import pandas as pd
 from scipy import special
 
-from pypstr.errors import warn
+from pypstr.notes import companions as notes
+from pypstr.notes.kind import Note, warn
 
 
 @dataclass(frozen=True)
@@ -14,7 +16,7 @@ class Row:
     """One variant of a test. `df` is NaN where the reference distribution has no degrees of freedom.
 
     `reason` says why the variant is undefined or, beside a number, why that number is doubtful. With `sound` the
-    number is valid all the same, and `reason` only says what it covers.
+    number is valid all the same, and `reason` only says what it covers. What to do about it is the `remedy`.
     """
 
     statistic: float
@@ -22,20 +24,25 @@ class Row:
     pvalue: float
     reason: str = ""
     sound: bool = False
+    remedy: str = ""
 
     @classmethod
-    def undefined(cls, reason: str) -> "Row":
+    def undefined(cls, reason: str, remedy: str = "") -> "Row":
         """A variant that these data do not allow."""
-        return cls(nan, nan, nan, reason)
+        return cls(nan, nan, nan, reason, remedy=remedy)
 
     @classmethod
     def chi_square(cls, statistic: float, df: int, doubt: str = "") -> "Row":
         """A statistic that is χ²(df) under the null."""
         return cls(statistic, df, float(special.chdtrc(df, statistic)), doubt)
 
-    def doubting(self, doubt: str) -> "Row":
+    @property
+    def is_reliable(self) -> bool:
+        return not isnan(self.pvalue) and (self.sound or not self.reason)
+
+    def doubting(self, doubt: str, remedy: str = "") -> "Row":
         """With a doubt about the number, if there is a number."""
-        return self if isnan(self.statistic) else replace(self, reason=doubt, sound=False)
+        return self if isnan(self.statistic) else replace(self, reason=doubt, sound=False, remedy=remedy)
 
     def noting(self, note: str) -> "Row":
         """With a note on what the number covers, which casts no doubt on it."""
@@ -53,20 +60,36 @@ def as_frame(rows: dict[str, Row]) -> pd.DataFrame:
         columns=["statistic", "df", "pvalue"],
         dtype=float,
     )
-    reasons = {name: reason for name, row in rows.items() if (reason := _reason(row))}
-    frame.attrs["reasons"] = reasons
-    frame.attrs["doubts"] = [name for name in reasons if not rows[name].sound]
-    for message in grouped_reasons(reasons):
-        warn(message)
+    rows = {name: replace(row, reason=reason) for name, row in rows.items() if (reason := _reason(row))}
+    frame.attrs["reasons"] = {name: f"{row.reason} {row.remedy}".strip() for name, row in rows.items()}
+    frame.attrs["doubts"] = [name for name, row in rows.items() if not row.sound]
+    for note in _notes(rows):
+        warn(note)
     return frame
 
 
-def grouped_reasons(reasons: dict[str, str]) -> list[str]:
-    """One sentence for each distinct reason, headed by the variants that share it."""
-    variants: dict[str, list[str]] = {}
-    for name, reason in reasons.items():
-        variants.setdefault(reason, []).append(name)
-    return [f"{', '.join(names)}: {reason}" for reason, names in variants.items()]
+def doubting(rows: dict[str, Row], names: Iterable[str], doubt: str, remedy: str = "") -> dict[str, Row]:
+    """The rows, with a doubt about those named."""
+    return rows | {name: rows[name].doubting(doubt, remedy) for name in names if name in rows}
+
+
+def advising(rows: dict[str, Row], *preferred: str) -> dict[str, Row]:
+    """Each doubtful row without a remedy points to the first of `preferred` that is free of doubt, if there is one."""
+    best = next((name for name in preferred if rows[name].is_reliable), None)
+    doubtful = (name for name, row in rows.items() if not (row.is_reliable or isnan(row.pvalue) or row.remedy))
+    return rows | {name: replace(rows[name], remedy=f"Use {best}.") for name in doubtful if best}
+
+
+def _notes(rows: dict[str, Row]) -> Iterator[Note]:
+    """One for each distinct reason, headed by the variants that share it."""
+    variants: dict[tuple[str, str], list[str]] = {}
+    for name, row in rows.items():
+        variants.setdefault((row.reason, row.remedy), []).append(name)
+    for (reason, remedy), names in variants.items():
+        row = rows[names[0]]
+        kind = notes.VARIANT_LIMITED if row.sound else notes.VARIANT_DOUBTFUL
+        kind = notes.VARIANT_UNDEFINED if isnan(row.pvalue) else kind
+        yield kind(variants=", ".join(names), reason=reason, remedy=remedy)
 
 
 def _reason(row: Row) -> str:

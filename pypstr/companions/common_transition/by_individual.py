@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pypstr.companions.common import inputs
 from pypstr.companions.common.regression import Regression
-from pypstr.companions.common_transition.pooled import ONE_REGRESSOR, separate_directions
+from pypstr.companions.common_transition.pooled import ONE_REGRESSOR, separate_directions, shared_transition
+from pypstr.companions.serial_correlation.first_order import is_correlated
 from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.fixed_effects import time_effects
 from pypstr.core.fit.limits import Box
@@ -17,7 +17,8 @@ from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats, squares
 from pypstr.core.linalg.basis import rank
-from pypstr.errors import warn
+from pypstr.notes import companions as notes
+from pypstr.notes.kind import warn
 from pypstr.results import Results
 
 # An individual is tested if the auxiliary regression leaves it this many degrees of freedom.
@@ -27,11 +28,14 @@ _ITERATIONS = 40
 
 def common_transition_by_individual(results: Results) -> pd.DataFrame:
     """A row an individual, from its own refit."""
-    frame, reasons = individual_tests(inputs.transition_regression(results, "common_transition_by_individual"))
+    regression = shared_transition(results, "common_transition_by_individual")
+    frame, reasons = individual_tests(regression)
     frame.index = results.panel.entities
     frame.attrs["reasons"] = {frame.index[i]: reason for i, reason in reasons.items()}
     for reason, count in pd.Series(list(reasons.values()), dtype=object).value_counts().items():
-        warn(f"{count} of {len(frame)} individuals are not tested: {reason}")
+        warn(notes.INDIVIDUALS_NOT_TESTED(count=count, total=len(frame), reason=reason))
+    if len(reasons) < len(frame) and is_correlated(regression):
+        warn(notes.INDIVIDUALS_CORRELATED())
     return frame
 
 

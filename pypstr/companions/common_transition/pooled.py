@@ -9,11 +9,15 @@ from scipy import special
 
 from pypstr.companions.common import inputs
 from pypstr.companions.common.regression import Regression
-from pypstr.companions.common.table import Row, as_frame
+from pypstr.companions.common.shocks import doubted_if_grouped, doubted_if_shocks
+from pypstr.companions.common.support import cluster_noun, require_support
+from pypstr.companions.common.table import Row, advising, as_frame
+from pypstr.companions.serial_correlation.first_order import doubted_if_correlated
 from pypstr.core.effects.layout import Layout
 from pypstr.core.inference.lm import robust_lm, standard_lm
 from pypstr.core.linalg.arrays import Floats, ratio, squares, stack
 from pypstr.core.linalg.basis import orthonormalise, rank
+from pypstr.errors import PSTRError
 from pypstr.results import Results
 
 VARIANTS = ("standard", "white", "entity", "time")
@@ -26,7 +30,21 @@ _TOLERABLE_SIZE = 0.08
 
 def common_transition(results: Results) -> pd.DataFrame:
     """The fitted transition against a γ_k and a c_k for each switching regressor."""
-    return as_frame(common_transition_rows(inputs.transition_regression(results, "common_transition")))
+    regression = shared_transition(results, "common_transition", "factors", "cluster")
+    rows = doubted_if_correlated(regression, common_transition_rows(regression), ("standard", "white", "time"))
+    rows = doubted_if_grouped(regression, rows, ("standard", "white"))
+    return as_frame(advising(doubted_if_shocks(regression, rows, but=["time"]), "entity"))
+
+
+def shared_transition(results: Results, caller: str, *supported: str) -> Regression:
+    """The fitted model, which is the null: its regressors share each transition."""
+    require_support(results, caller, *supported)
+    if results.require_transition(caller).separate:
+        raise PSTRError(
+            f"{caller} tests a transition that the regressors share, and with common=False each has its own. Run it on "
+            "the fit without common=False."
+        )
+    return inputs.current_regression(results)
 
 
 def separate_directions(regression: Regression) -> Floats:
@@ -56,13 +74,13 @@ def common_transition_rows(regression: Regression) -> dict[str, Row]:
     return {
         "standard": Row.chi_square(float(standard_lm(residuals, directions)), df, unclustered),
         "white": _clustered(residuals, directions, Layout.balanced(layout.rows, 1), "rows", unclustered),
-        "entity": _clustered(residuals, directions, layout, "individuals", doubt),
+        "entity": _clustered(residuals, directions, layout, cluster_noun(layout), doubt),
         "time": _clustered(residuals[by_time], directions[:, by_time], periods, "periods", doubt),
     }
 
 
 def _clustered(residuals: Floats, directions: Floats, clusters: Layout, noun: str, doubt: str) -> Row:
-    df, count = int(rank(directions)), clusters.individuals
+    df, count = int(rank(directions)), clusters.clusters
     if count <= df:
         return Row.undefined(f"it needs more {noun} to cluster by ({count}) than restrictions ({df}).")
     statistic = float(robust_lm(residuals, directions, clusters))
@@ -85,7 +103,7 @@ def _why_undefined(regression: Regression, df: int) -> str:
 def _why_too_short(layout: Layout, df: int) -> str:
     """Within residuals understate the errors' variance by (T − 1)/T, which only clustering by individual escapes."""
     size = special.chdtrc(df, special.chdtri(df, 0.05) * (1 - layout.absorbed / layout.rows))
-    doubt = f"with so few periods, rejects a true null about {size:.0%} of the time at the 5% level. Use entity."
+    doubt = f"with so few periods, rejects a true null about {size:.0%} of the time at the 5% level."
     return doubt if size > _TOLERABLE_SIZE else ""
 
 

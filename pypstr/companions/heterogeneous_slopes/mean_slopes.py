@@ -1,6 +1,6 @@
 """The mean slope when each individual has its own: y_it = μ_i + x_it'β_i + u_it (Salish 2016, chapter 4)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from pypstr.companions.common import inputs
 from pypstr.companions.common.individuals import Individuals, own_variation
 from pypstr.companions.common.regression import DYNAMIC, Regression
+from pypstr.companions.common.shocks import SHOCKS, shares_shocks
 from pypstr.companions.common.simulated import FEW_INDIVIDUALS
 from pypstr.companions.heterogeneous_slopes.common_effects import CommonEffects
 from pypstr.companions.heterogeneous_slopes.random_slopes import fit_dispersion, gls_weights
@@ -16,21 +17,45 @@ from pypstr.core.fit.estimate import estimate
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats, Mask, apply, ratio, squares, stack
 from pypstr.core.linalg.basis import independent, orthonormalise
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
+from pypstr.notes import companions as notes
+from pypstr.notes.kind import Note, warn
 from pypstr.results import Results
+
+# The jackknife repeats all four estimators for each individual.
+_MOST_REFITS = 200
 
 
 @dataclass(frozen=True, eq=False)
 class HeterogeneousSlopes:
-    """`params` and `std_errors` have a row an estimator and a column a regressor. `notes` repeats the warnings."""
+    """What `heterogeneous_slopes` returns.
+
+    Attributes
+    ----------
+    params, std_errors : DataFrame
+        A row for each estimator and a column for each regressor.
+    notes : tuple of str
+        The warnings.
+    errors : str
+        What kind the standard errors are.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
+    >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year")
+    >>> list(pypstr.alternatives.heterogeneous_slopes(m).params.index)
+    ['pooled', 'gls', 'mundlak', 'mean_group']
+    """
 
     params: pd.DataFrame
     std_errors: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    errors: str = "clustered by individual"
 
     def __repr__(self) -> str:
         cells = self.params.map("{:.4g}".format) + self.std_errors.map(" ({:.3g})".format)
-        return "\n".join(["Mean slopes, with standard errors clustered by individual", cells.to_string(), *self.notes])
+        return "\n".join([f"Mean slopes, with standard errors {self.errors}", cells.to_string(), *self.notes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +72,9 @@ class MeanSlope:
 
 def heterogeneous_slopes(results: Results, *, regressors: str | Sequence[str] | None = None) -> HeterogeneousSlopes:
     """A rival to the transition, so any fit is ignored."""
+    vcov = results.choices.vcov
+    # Each individual's own slope is part of its error, so White's errors cannot hold.
+    results.choices.refuse("heterogeneous_slopes", but=("vcov",) * (vcov in ("cluster", "jackknife")))
     regression = inputs.linear_regression(results)
     varying, names = inputs.chosen_slopes(results, regressors)
     if (regression.layout.counts > 1).sum() < 2:
@@ -55,10 +83,31 @@ def heterogeneous_slopes(results: Results, *, regressors: str | Sequence[str] | 
     estimates = mean_slopes(regression, varying, individuals)
     params = pd.DataFrame([e.beta for e in estimates.values()], index=list(estimates), columns=names)
     errors = pd.DataFrame([e.std_errors for e in estimates.values()], index=list(estimates), columns=names)
-    notes = _notes(regression, individuals, params)
-    for note in notes:
+    if vcov == "jackknife":
+        errors[:] = _jackknife_errors(regression, varying, params.to_numpy())
+    found = tuple(_notes(regression, individuals, params, errors))
+    for note in found:
         warn(note)
-    return HeterogeneousSlopes(params, errors, notes)
+    return HeterogeneousSlopes(params, errors, found, results.covariance.description)
+
+
+def _jackknife_errors(regression: Regression, varying: Mask, estimates: Floats) -> Floats:
+    """√Σ (β̂₍₋ᵢ₎ − β̂)², and NaN where a slope does not survive the loss of some individual."""
+    layout, shifts = regression.layout, []
+    if not 2 < layout.individuals <= _MOST_REFITS:
+        raise PSTRError(
+            f'heterogeneous_slopes allows for vcov="jackknife" with 3 to {_MOST_REFITS} individuals, and there are '
+            f"{layout.individuals:,}. Run it on a model made without vcov: with many, the errors hardly differ."
+        )
+    for kept in (layout.entity != i for i in range(layout.individuals)):
+        rows = layout.take(kept)
+        needed = independent(orthonormalise(rows.variation(regression.x[:, kept])))
+        if not needed[varying].all():
+            return np.full(estimates.shape, np.nan)
+        part = Regression(rows, regression.y[kept], regression.x[needed][:, kept])
+        own = Individuals(rows, own_variation(rows, part.x[varying[needed]]))
+        shifts.append([mean.beta for mean in mean_slopes(part, varying[needed], own).values()] - estimates)
+    return np.sqrt(np.square(shifts).sum(axis=0))
 
 
 def mean_slopes(regression: Regression, varying: Mask, individuals: Individuals) -> dict[str, MeanSlope]:
@@ -112,27 +161,25 @@ def _weighted(
     return MeanSlope(np.where(defined, beta, np.nan), np.where(defined[:, None], influence, np.nan))
 
 
-def _notes(regression: Regression, individuals: Individuals, params: pd.DataFrame) -> tuple[str, ...]:
+def _notes(
+    regression: Regression, individuals: Individuals, params: pd.DataFrame, errors: pd.DataFrame
+) -> Iterator[Note]:
     total, users = regression.layout.individuals, dict(zip(params, individuals.identified.sum(axis=0), strict=True))
-    notes = []
     if short := [f"{name} ({count})" for name, count in users.items() if count < total]:
-        notes.append(
-            f"mean_group: a slope is averaged over the individuals whose own rows determine it, and is NaN if they are "
-            f"fewer than two. That is not all {total} for {', '.join(short)}."
-        )
+        yield notes.MEAN_GROUP_PARTIAL(total=total, names=", ".join(short))
     lost = params.isna()
     lost.loc["mean_group"] &= np.array(list(users.values())) > 1
     if lost.any(axis=None):
-        notes.append(
-            f"{', '.join(lost.index[lost.any(axis=1)])}: NaN, because too few individuals have periods to spare beyond "
-            "their own slopes for the time effects and common coefficients. Name fewer slopes in regressors=."
-        )
+        yield notes.MEAN_SLOPE_UNDEFINED(estimators=", ".join(lost.index[lost.any(axis=1)]))
+    if (errors.isna() & params.notna()).any(axis=None):
+        yield notes.MEAN_SLOPE_NO_JACKKNIFE()
     varying = np.count_nonzero(individuals.gram.diagonal(axis1=1, axis2=2), axis=0)
     if few := list(params.columns[varying < FEW_INDIVIDUALS]):
-        notes.append(
-            f"The standard errors of {', '.join(few)} are unreliable: they are clustered by individual, and the "
-            f"regressor varies for fewer than {FEW_INDIVIDUALS}."
-        )
+        yield notes.MEAN_SLOPE_FEW(names=", ".join(few), least=FEW_INDIVIDUALS)
     if regression.is_dynamic:
-        notes.append(f"All four estimators are {DYNAMIC}")
-    return tuple(notes)
+        yield notes.MEAN_SLOPE_DOUBTFUL(reason=DYNAMIC, remedy="")
+    elif shares_shocks(regression):
+        yield notes.MEAN_SLOPE_DOUBTFUL(
+            reason=SHOCKS,
+            remedy="Time effects remove shocks that hit all alike." * (not regression.layout.time_effects),
+        )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pypstr import arguments
 from pypstr.companions.common.dynamics import Autoregression, Sample
+from pypstr.companions.common.inputs import current_regression
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.companions.common.options import (
     checked_draws,
@@ -15,7 +16,9 @@ from pypstr.companions.common.options import (
     seeded_frame,
     variable_of,
 )
+from pypstr.companions.common.shocks import doubted_if_shocks
 from pypstr.companions.common.simulated import FEW_INDIVIDUALS, SUMMARIES
+from pypstr.companions.common.support import cluster_noun, require_support
 from pypstr.companions.common.table import Row
 from pypstr.companions.monte_carlo.statistics import (
     fixed_regressor_test,
@@ -23,6 +26,7 @@ from pypstr.companions.monte_carlo.statistics import (
     logistic_grid,
     recursive_pvalues,
 )
+from pypstr.companions.serial_correlation.first_order import doubted_if_correlated
 from pypstr.errors import PSTRError
 from pypstr.results import Results
 
@@ -31,9 +35,9 @@ TRIM = 0.1
 STEPS = 60
 
 _LAGS_HELD_FIXED = (
-    "only approximate, because the model has lags of the dependent variable and the draws hold them fixed. "
-    'Pass dynamic="local" or dynamic="maximised" to simulate them.'
+    "only approximate, because the model has lags of the dependent variable and the draws hold them fixed."
 )
+_SIMULATE_LAGS = 'Pass dynamic="local" or dynamic="maximised" to simulate them.'
 
 
 def monte_carlo_linearity(
@@ -48,6 +52,7 @@ def monte_carlo_linearity(
     intercept: bool = False,
 ) -> pd.DataFrame:
     """The linear model against a logistic transition in `tvar`."""
+    require_support(results, "monte_carlo_linearity", "factors", "cluster")
     draws, trim = checked_draws(draws), arguments.trim(trim)
     arguments.one_of(errors, "errors", (None, "normal", "cluster"))
     arguments.one_of(dynamic, "dynamic", (None, "local", "maximised"))
@@ -55,20 +60,29 @@ def monte_carlo_linearity(
     sample = sample_of(results, name, intercept=intercept)
     if dynamic and errors == "cluster":
         raise PSTRError('`dynamic` simulates the model with normal errors. Leave out `dynamic` or errors="cluster".')
-    errors = errors or ("cluster" if sample.layout.individuals >= FEW_INDIVIDUALS and not dynamic else "normal")
+    robust = sample.layout.individuals >= FEW_INDIVIDUALS or (sample.layout.individuals > 1 and results.choices.given())
+    errors = errors or ("cluster" if robust and not dynamic else "normal")
+    if errors == "normal":
+        # Normal errors are exact or nothing: they allow for no covariance and no estimated factor.
+        results.choices.refuse("monte_carlo_linearity with normal errors")
     seed = seed_of_call(seed)
     rows = linearity_tests(sample, trim=trim, draws=draws, seed=seed, cluster=errors == "cluster", dynamic=dynamic)
-    return seeded_frame(rows, seed=seed, draws=draws, tvar=name, errors=errors, dynamic=dynamic)
+    regression = current_regression(results)
+    if errors == "normal":
+        rows = doubted_if_correlated(regression, rows, rows)
+    return seeded_frame(
+        doubted_if_shocks(regression, rows), seed=seed, draws=draws, tvar=name, errors=errors, dynamic=dynamic
+    )
 
 
 def linearity_tests(
     sample: Sample, *, trim: float, draws: int, seed: int, cluster: bool, dynamic: str | None
 ) -> dict[str, Row]:
     """The four rows, on arrays."""
-    individuals = sample.layout.individuals
+    individuals, clusters = sample.layout.individuals, sample.layout.clusters
     if cluster and individuals == 1:
-        reason = 'undefined, because a single series has no individuals to cluster by. Use errors="normal".'
-        return dict.fromkeys(SUMMARIES, Row.undefined(reason))
+        reason = "undefined, because a single series has no individuals to cluster by."
+        return dict.fromkeys(SUMMARIES, Row.undefined(reason, 'Use errors="normal".'))
     autoregression = Autoregression(sample)
     if dynamic and not autoregression.is_dynamic:
         raise PSTRError(
@@ -82,10 +96,14 @@ def linearity_tests(
     if dynamic:
         steps = STEPS if dynamic == "maximised" else 0
         *_, pvalues = recursive_pvalues(autoregression, sample, partial(grid_statistics, grid=grid), draws, seed, steps)
-    elif cluster and individuals < FEW_INDIVIDUALS:
-        reason = f"coarse, because {individuals} individuals allow only {2 ** (individuals - 1)} distinct draws."
+    elif cluster and clusters < FEW_INDIVIDUALS:
+        reason = (
+            f"coarse, because {clusters} {cluster_noun(sample.layout)} allow only {2 ** (clusters - 1)} distinct draws."
+        )
     elif autoregression.is_dynamic:
         reason = _LAGS_HELD_FIXED
     # In one series fixed lags are right as T grows. In a panel their bias does not vanish as N grows.
     sound = individuals == 1 and bool(reason)
-    return {name: Row(float(statistics[j]), df, float(pvalues[j]), reason, sound) for j, name in enumerate(SUMMARIES)}
+    remedy = _SIMULATE_LAGS if reason == _LAGS_HELD_FIXED else ""
+    found = zip(SUMMARIES, statistics.tolist(), pvalues.tolist(), strict=True)
+    return {name: Row(statistic, df, pvalue, reason, sound, remedy) for name, statistic, pvalue in found}

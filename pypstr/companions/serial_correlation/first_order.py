@@ -1,12 +1,16 @@
 """Are the errors correlated from one period to the next? First-order tests on fixed-effects residuals."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from pypstr.companions.common import inputs
 from pypstr.companions.common.regression import Regression
-from pypstr.companions.common.table import Row, as_frame
+from pypstr.companions.common.shocks import doubted_if_shocks
+from pypstr.companions.common.support import require_support
+from pypstr.companions.common.table import Row, advising, as_frame, doubting
 from pypstr.core.inference.lm import standard_lm
 from pypstr.core.linalg.arrays import Floats, squares
 from pypstr.core.linalg.basis import orthonormalise
@@ -15,12 +19,17 @@ from pypstr.results import Results
 VARIANTS = ("baltagi_li", "wooldridge")
 # With fewer individuals than this, the clustered variance of Wooldridge's test is too noisy for its F distribution.
 _FEW_CLUSTERS = 30
+LEVEL = 0.05
+_PROBES = 19
+_CORRELATED = "unreliable, because the errors are serially correlated, which it does not allow for."
 
 
 def serial_correlation(results: Results) -> pd.DataFrame:
     """On the residuals of the fit, or of the linear model if there is none."""
+    # One series' test is the same under Newey and West's errors: its null is that they are not needed.
+    require_support(results, "serial_correlation", *["vcov", "bandwidth"] * (results.panel.layout.individuals == 1))
     regression = inputs.current_regression(results)
-    frame = as_frame(serial_correlation_rows(regression))
+    frame = as_frame(advising(doubted_if_shocks(regression, serial_correlation_rows(regression)), "wooldridge"))
     if not _why_undefined(regression):
         per_pair = regression.layout.rows / regression.layout.follows.sum()
         frame.attrs["autocorrelation"] = float(_lag_share(regression) * per_pair)
@@ -100,7 +109,7 @@ def _baltagi_li(regression: Regression) -> Row:
     if variance * regression.layout.rows**2 < 1e-8:
         return Row.undefined("the residuals' autocorrelation is fixed by the design, whatever the errors.")
     statistic = (_lag_share(regression) - mean) ** 2 / variance
-    doubt = "rejects too often, because the error variance is far from constant. Use wooldridge."
+    doubt = "rejects too often, because the error variance is far from constant."
     return Row.chi_square(statistic, 1, doubt if _variances_differ(regression) else "")
 
 
@@ -137,3 +146,28 @@ def _wooldridge(regression: Regression) -> Row:
     statistic = float(score**2 / variance)
     doubt = f"rejects too often with only {clusters} individuals to cluster by." if clusters < _FEW_CLUSTERS else ""
     return Row(statistic, 1, float(special.fdtrc(1, len(rows) - 2, statistic)), doubt)
+
+
+def is_correlated(regression: Regression, level: float = LEVEL) -> bool:
+    """The verdict of Wooldridge's test, or of Baltagi and Li's where only that is free of doubt; else of both."""
+    if regression.layout.absorbing is not None:
+        return _correlated_beside_factors(regression, level)
+    rows = serial_correlation_rows(regression)
+    defined = [rows[name] for name in ("wooldridge", "baltagi_li") if not np.isnan(rows[name].pvalue)]
+    deciding = [row for row in defined if row.is_reliable][:1] or defined
+    return bool(deciding) and all(row.pvalue <= level for row in deciding)
+
+
+def _correlated_beside_factors(regression: Regression, level: float) -> bool:
+    """Factors leave a correlation of their own in residuals, which is measured on white noise with a fixed stream."""
+    layout, u = regression.layout, regression.residuals
+    scale = layout.expand(np.sqrt(layout.totals(u**2) / layout.counts))
+    noise = regression.linearised.refit(scale * np.random.default_rng(0).standard_normal((_PROBES, layout.rows)))
+    shares = np.vecdot(noise, _lagged(regression, noise)) / squares(noise)
+    distance = abs(_lag_share(regression) - shares.mean())
+    return bool(distance > -special.stdtrit(_PROBES - 1, level / 2) * shares.std(ddof=1))
+
+
+def doubted_if_correlated(regression: Regression, rows: dict[str, Row], names: Iterable[str]) -> dict[str, Row]:
+    """Flag the variants that assume serially uncorrelated errors, if the residuals show otherwise."""
+    return doubting(rows, names, _CORRELATED) if not regression.why_untestable and is_correlated(regression) else rows

@@ -65,7 +65,7 @@ def _swamy(individuals: Individuals, residuals: Floats, variance: Floats, used: 
         mean = k * left / (left - 2)
         spread = np.sqrt((2 * mean**2 * (k + left - 2) / (k * (left - 4))).sum())
         size = special.ndtr((mean.sum() - k.sum() - special.ndtri(0.95) * np.sqrt(2 * k.sum())) / spread)
-    doubt = "rejects too often with this many individuals for so few periods. Use delta_adj."
+    doubt = "rejects too often with this many individuals for so few periods."
     return Row.chi_square(statistic, df, doubt if size > _TOLERABLE_SIZE else "")
 
 
@@ -84,5 +84,5 @@ def _conditional_lm(individuals: Individuals, residuals: Floats, variance: Float
     """(Σ S_i)²/Σ S_i², with S_i = |X_i'û_i|² − σ̂_i²·tr(X_i'X_i) (equation 1.6)."""
     scores = (squares(individuals.moments(residuals)) - variance * np.trace(individuals.gram, axis1=1, axis2=2))[used]
     statistic = float(scores.sum() ** 2 / squares(scores))
-    doubt = f"rejects too often with only {used.sum()} individuals. Use delta_adj." if used.sum() < _FEW_FOR_CLM else ""
+    doubt = f"rejects too often with only {used.sum()} individuals." if used.sum() < _FEW_FOR_CLM else ""
     return Row.chi_square(statistic, 1, doubt)

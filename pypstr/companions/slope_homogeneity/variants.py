@@ -7,7 +7,10 @@ import pandas as pd
 from pypstr.companions.common import inputs
 from pypstr.companions.common.individuals import Individuals, own_variation
 from pypstr.companions.common.regression import Regression
-from pypstr.companions.common.table import Row, as_frame
+from pypstr.companions.common.shocks import doubted_if_shocks
+from pypstr.companions.common.support import require_support
+from pypstr.companions.common.table import Row, advising, as_frame
+from pypstr.companions.serial_correlation.first_order import doubted_if_correlated
 from pypstr.companions.slope_homogeneity.dispersion import dispersion_variants
 from pypstr.companions.slope_homogeneity.lm import lm_variants, orthogonal_deviations, same_periods
 from pypstr.core.linalg.arrays import Mask
@@ -20,12 +23,16 @@ def slope_homogeneity(
     results: Results, *, regressors: str | Sequence[str] | None = None, given_transition: bool = False
 ) -> pd.DataFrame:
     """Equal slopes against y_it = μ_i + x_it'β_i + u_it."""
+    require_support(results, "slope_homogeneity")
     if given_transition:
         regression = inputs.transition_regression(results, "given_transition=True")
     else:
         regression = inputs.linear_regression(results)
     tested, names = inputs.chosen_slopes(results, regressors)
-    frame = as_frame(slope_homogeneity_rows(regression, tested))
+    rows = slope_homogeneity_rows(regression, tested)
+    if not regression.is_dynamic:
+        rows = doubted_if_correlated(regression, rows, (name for name in VARIANTS if name != "LM_ac"))
+    frame = as_frame(advising(doubted_if_shocks(regression, rows), "delta_adj", "LM_ac"))
     frame.attrs["regressors"] = names
     return frame
 

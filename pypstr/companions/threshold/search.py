@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import cycle
 
 import numpy as np
 
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.companions.common.splits import Splits, inverse_factors
-from pypstr.core.linalg.arrays import Floats, Mask, squares, stack
+from pypstr.core.linalg.arrays import Floats, Ints, Mask, squares, stack
 from pypstr.core.linalg.basis import orthonormalise, residualise
 
-# Thresholds, as positions among the candidate values, in rising order.
+# Thresholds, as positions among the candidate values, in the order in which they were added.
 Positions = tuple[int, ...]
 
 _CACHE_CELLS = 2**23
@@ -26,7 +27,7 @@ class _Stage:
     basis: Floats
     gram: Floats
     factor: Floats
-    allowed: Mask
+    regular: Mask
 
 
 class ThresholdSearch:
@@ -34,12 +35,15 @@ class ThresholdSearch:
 
     Adding W lowers the sum of squares by u'W·(W̃'W̃ − W̃'PW̃)⁻¹·W'u, where P projects on the regressors so far and u is
     their residual. No candidate is refitted, and the matrix does not depend on y.
+
+    The j-th threshold added keeps `least[j]` rows from the ends of q and from the thresholds added before it.
     """
 
-    def __init__(self, null: LinearNull, k: Floats, q: Floats, values: Floats, least: int) -> None:
+    def __init__(self, null: LinearNull, k: Floats, q: Floats, values: Floats, least: tuple[int, ...]) -> None:
         self.null, self.values, self.switching = null, values, len(k)
         self._k, self._q, self._least = k, q, least
         self._splits = Splits.of(k, q, values)
+        self._inside = np.minimum(self._splits.ends, len(q) - self._splits.ends) >= np.array(least)[:, None]
         gram = self._splits.within_gram(null.layout) - self._splits.explained(null.basis)
         self._root = _Stage(np.empty((0, len(q))), gram, *inverse_factors(gram))
         # Draws from a model with thresholds often find the same ones again.
@@ -49,22 +53,31 @@ class ThresholdSearch:
         """The residuals of the model with these thresholds."""
         if not positions:
             return linear
-        earlier = self._stage(positions[:-1]).basis
-        return residualise(linear, earlier, self._added(earlier, positions[-1]))
+        *others, last = sorted(positions)
+        earlier = self._stage(tuple(others)).basis
+        return residualise(linear, earlier, self._added(earlier, last))
 
-    def profile(self, linear: Floats, fixed: Positions) -> Floats:
-        """The sum of squares with each candidate beside the `fixed` thresholds; infinite where it is not allowed."""
-        stage = self._stage(fixed)
+    def room(self, which: int) -> Ints:
+        """The candidates that threshold `which` may take if no other is near."""
+        return np.flatnonzero(self._inside[which])
+
+    def profile(self, linear: Floats, positions: Positions, which: int) -> Floats:
+        """The sum of squares with each candidate as threshold `which` and the others fixed; infinite if not allowed."""
+        others = {j: position for j, position in enumerate(positions) if j != which}
+        stage, ends = self._stage(tuple(sorted(others.values()))), self._splits.ends
+        allowed = stage.regular & self._inside[which]
+        for j, position in others.items():
+            allowed &= np.abs(ends - ends[position]) >= self._least[max(j, which)]
         left = residualise(linear, stage.basis)
         white = np.einsum("abs,bs->as", stage.factor, self._splits.products(left))
-        return np.where(stage.allowed, squares(left) - np.einsum("as,as->s", white, white), np.inf)
+        return np.where(allowed, squares(left) - np.einsum("as,as->s", white, white), np.inf)
 
     def path(self, linear: Floats, count: int) -> list[tuple[Positions, float]]:
         """The thresholds and sum of squares of the models with 0…`count` thresholds; fewer if no room is left."""
         path: list[tuple[Positions, float]] = [((), float(squares(linear)))]
         for _ in range(count):
             fixed = path[-1][0]
-            profile = self.profile(linear, fixed)
+            profile = self.profile(linear, fixed, len(fixed))
             best = int(profile.argmin())
             if np.isinf(profile[best]):
                 break
@@ -88,18 +101,18 @@ class ThresholdSearch:
         samples = (signal + self.null.refit(resample(residuals)) for _ in range(draws))
         return np.array([self.statistic(sample, count + 1) for sample in samples])
 
-    def _refine(self, linear: Floats, queue: list[int], ssr: float, slack: float) -> tuple[Positions, float]:
-        """Search again for each threshold in turn, the oldest first, until none moves."""
+    def _refine(self, linear: Floats, positions: list[int], ssr: float, slack: float) -> tuple[Positions, float]:
+        """Search again for each threshold in turn, the older ones from the lowest up, until none moves."""
+        turns = cycle([*np.argsort(positions[:-1]).tolist(), len(positions) - 1])
         settled = 1
-        while settled < len(queue):
-            current = queue.pop(0)
-            profile = self.profile(linear, tuple(sorted(queue)))
+        while settled < len(positions):
+            which = next(turns)
+            profile = self.profile(linear, tuple(positions), which)
             best = int(profile.argmin())
-            if best != current and profile[best] < ssr - slack:
-                current, ssr, settled = best, float(profile[best]), 0
-            queue.append(current)
+            if best != positions[which] and profile[best] < ssr - slack:
+                positions[which], ssr, settled = best, float(profile[best]), 0
             settled += 1
-        return tuple(sorted(queue)), ssr
+        return tuple(positions), ssr
 
     def _added(self, earlier: Floats, position: int) -> Floats:
         lower = self._k * (self._q <= self.values[position])
@@ -112,5 +125,4 @@ class ThresholdSearch:
         added = self._added(parent.basis, last)
         gram = parent.gram - self._splits.explained(added)
         factor, regular = inverse_factors(gram)
-        roomy = np.abs(self._splits.ends - self._splits.ends[last]) >= self._least
-        return _Stage(stack([parent.basis, added]), gram, factor, parent.allowed & regular & roomy)
+        return _Stage(stack([parent.basis, added]), gram, factor, parent.regular & regular)

@@ -8,6 +8,7 @@ from scipy.linalg import helmert
 
 from pypstr import PSTRError, PSTRWarning
 from pypstr.alternatives import heterogeneous_slopes
+from pypstr.companions.heterogeneous_slopes import common_effects
 from tests.companions.panels import X, demeaned, draw, from_plm, model, with_dummies
 
 
@@ -108,9 +109,32 @@ def test_a_regressor_that_varies_for_few_individuals_is_flagged():
         heterogeneous_slopes(model(frame))
 
 
-def test_time_effects_for_very_many_periods_are_refused():
-    with pytest.raises(PSTRError, match="limited to 3,000 periods"):
-        heterogeneous_slopes(model(draw(n=3, t=3001), time_effects=True))
+def test_time_effects_for_very_many_periods_and_individuals_are_refused(monkeypatch):
+    monkeypatch.setattr(common_effects, "MAX_SYSTEM", 20)
+    with pytest.raises(PSTRError, match="limited to 20 periods"):
+        heterogeneous_slopes(model(draw(n=7, t=21), time_effects=True))
+
+
+def test_a_long_panel_decomposes_nothing_of_size_t(monkeypatch):
+    sizes, eigh = [], np.linalg.eigh
+    monkeypatch.setattr(np.linalg, "eigh", lambda matrix: sizes.append(matrix.shape[-1]) or eigh(matrix))
+    found = heterogeneous_slopes(model(draw(n=4, t=3500, missing=0.1), time_effects=True))
+    assert max(sizes) <= 12
+    assert_allclose(found.params, 1, atol=0.05)
+
+
+@pytest.mark.parametrize(("n", "t"), [(12, 8), (5, 40)])
+def test_the_mean_groups_error_includes_that_of_the_common_coefficients(n, t):
+    """Each individual adds its slope's deviation, and what its residuals do to the mean in one big regression."""
+    frame = draw(n=n, t=t, slopes=0.3, missing=0.1).eval("x1 = x1 + year / 3")
+    units, years = (pd.get_dummies(frame[key], dtype=float).to_numpy() for key in ("unit", "year"))
+    design = np.hstack([units * frame[["x1"]].to_numpy(), frame[["x2"]], units, years])
+    weights = np.linalg.pinv(design)
+    own, residuals = weights[:n] @ frame["y"], frame["y"] - design @ (weights @ frame["y"])
+    influence = (own - own.mean()) / np.sqrt(n * (n - 1)) + (weights[:n].mean(axis=0) * residuals) @ units
+    found = heterogeneous_slopes(model(frame, time_effects=True), regressors="x1")
+    assert_allclose(found.params.loc["mean_group"], own.mean())
+    assert_allclose(found.std_errors.loc["mean_group"], np.linalg.norm(influence), rtol=1e-6)
 
 
 def test_a_single_series_is_refused():

@@ -3,7 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pypstr import PSTRWarning
+from pypstr.companions.common.inputs import linear_regression
+from pypstr.companions.serial_correlation.first_order import serial_correlation_rows
 from pypstr.diagnostics import serial_correlation
+from pypstr.model import results_of
 from tests.companions.panels import X, draw, from_plm, model, residual_maker, with_dummies
 
 
@@ -79,4 +82,5 @@ def test_baltagi_li_is_doubted_when_variances_differ():
     frame = draw(n=100)
     assert serial_correlation(model(frame)).attrs["doubts"] == []
     frame["y"] += np.random.default_rng(0).normal(size=len(frame)) * 5 * (frame["unit"] % 5 == 0)
-    assert serial_correlation(model(frame)).attrs["doubts"] == ["baltagi_li"]
+    rows = serial_correlation_rows(linear_regression(results_of(model(frame))))
+    assert [name for name, row in rows.items() if not row.is_reliable] == ["baltagi_li"]

@@ -35,7 +35,8 @@ def test_every_candidate_has_the_sum_of_squares_of_a_refit(count, individuals, p
         assert slow.idxmin() == fit.thresholds[j - 1]
         np.testing.assert_allclose(curve[np.isfinite(curve)], ratios, atol=1e-7)
         # 7.35 is the 5% point in Hansen's (1999) table.
-        assert fit.intervals.loc[j, ["lower", "upper"]].tolist() == ratios.index[ratios <= 7.352][[0, -1]].tolist()
+        first, last = ratios.index[ratios <= 7.352][[0, -1]]
+        assert fit.intervals.loc[j, ["lower", "upper"]].tolist() == [first, data.q[data.q > last].min()]
 
 
 @pytest.mark.parametrize("individuals", [1, 30])
@@ -71,6 +72,63 @@ def test_the_bootstrap_is_a_new_search_on_each_draw(bootstrap):
     test = threshold_model(textbook.model(data, True), trim=0.2, draws=19, seed=1, bootstrap=bootstrap).tests.iloc[0]
     expected = [statistic(data.y), (1 + np.sum(drawn >= statistic(data.y))) / 20, np.quantile(drawn, 0.9)]
     np.testing.assert_allclose(test[["statistic", "pvalue", "critical_10"]], expected)
+
+
+def test_draws_for_a_second_threshold_keep_the_first():
+    data, rng = textbook.frame(12, 6, jump=3), np.random.default_rng(1)
+    null, model = textbook.design(data), textbook.model(data)
+    first = threshold_model(model, trim=0.2, draws=0).thresholds[0]
+    residuals = textbook.residuals(np.hstack([null, textbook.added(data, data.q <= first)]), data.y)
+    signs = [2 * rng.integers(2, size=12) - 1 for _ in range(18)][9:]  # the first nine are those of 0 against 1
+    samples = (textbook.model(data.assign(y=data.y + residuals * (flips[data.unit] - 1))) for flips in signs)
+    drawn = [threshold_model(sample, "q", 2, 0.2, draws=0).tests.statistic.iloc[1] for sample in samples]
+    found = threshold_model(model, "q", 2, 0.2, draws=9, seed=1).tests.iloc[1]
+    np.testing.assert_allclose(found[["critical_10", "critical_1"]], np.quantile(drawn, [0.9, 0.99]))
+
+
+def test_each_threshold_keeps_its_own_trim():
+    data = textbook.frame(40, 10, jump=4).eval("y = y + 3 * x2 * (q > 0.2)")
+    model, null = textbook.model(data), textbook.design(data)
+    assert threshold_model(model, "q", 2, [0.3, 0.02], draws=0).thresholds.tolist() == [0, 0.2]
+    apart = threshold_model(model, "q", 2, [0.02, 0.2], draws=0)
+    assert apart.regime_sizes[1] >= 80 and apart.ssr == pytest.approx(slow_ssr(data, null, apart.thresholds))
+    early = threshold_model(textbook.model(data.eval("y = y + 40 * x1 * (q > 1.5)")), "q", 2, [0.02, 0.2], draws=0)
+    assert early.thresholds[1] == 1.5 and early.regime_sizes[2] < 80 <= early.regime_sizes[:2].min()
+
+
+def test_a_grid_does_not_rule_out_the_values_that_it_skips():
+    model = textbook.model(textbook.frame(40, 10, jump=1).eval("q = q + w / 1000"))
+    every, few = (threshold_model(model, trim=0.1, draws=0, grid=grid).intervals.loc[1] for grid in (None, 8))
+    assert few["lower"] <= every["lower"] < every["upper"] <= few["upper"]
+
+
+def test_the_interval_widens_with_the_noise_at_the_threshold():
+    """With errors scaled by |x|, η² is E x⁴/(E x²)² = 3."""
+    x, q, u = np.random.default_rng(0).standard_normal((3, 8000))
+    data = textbook.frame(800, 10).assign(x1=x, q=q, y=x * (q > 0) + np.abs(x) * u)
+    fit = threshold_model(textbook.model(data, indep=["x1"], indep_k=["x1"]), draws=0)
+    assert fit.critical_values[0] == pytest.approx(3 * 7.352, rel=0.3)
+
+
+def test_the_union_joins_the_intervals_at_the_ends_of_the_plausible_range():
+    data = textbook.frame(30, 6, jump=0.4)
+    with pytest.warns(pypstr.PSTRWarning, match="union"):
+        fit = threshold_model(textbook.model(data), trim=0.1, draws=0)
+    wald, union = fit.conf_int(), fit.conf_int(method="union")
+    np.testing.assert_allclose(wald["upper"] - fit.params, 1.959964 * fit.std_errors, rtol=1e-6)
+    assert (union["lower"] <= wald["lower"]).all() and (union["upper"] >= wald["upper"]).all()
+    for c in fit.likelihood_ratios.index[fit.likelihood_ratios[1] <= 4.497][[0, -1]]:  # Hansen's (2000) 80% point
+        other = threshold_model(
+            textbook.model(data.assign(q=np.where(data.q > c, 1.0, -1.0 * (data.index == data.q.idxmin())))), draws=0
+        ).conf_int()
+        assert (union["lower"] <= other["lower"] + 1e-9).all() and (union["upper"] >= other["upper"] - 1e-9).all()
+
+
+def test_a_regime_within_one_individual_is_flagged():
+    data = textbook.frame(20, 12).eval("q = q + 9 * (unit == 3)").eval("y = y + 50 * (x1 + x2) * (unit == 3)")
+    fit = threshold_model(textbook.model(data, indep=["x1", "x2"]), draws=0)
+    assert "thin-regime" in [note.code for note in fit.warnings]
+    assert fit.std_errors.isna().tolist() == [False, False, True, True] == fit.pvalues.isna().tolist()
 
 
 def test_it_finds_two_thresholds_and_no_third():
@@ -120,7 +178,7 @@ def test_a_regime_is_never_left_with_collinear_regressors():
 
 def test_data_without_noise_give_the_exact_threshold():
     fit = threshold_model(textbook.model(textbook.frame(20, 6).eval("y = x1 * (q > 0.3)")), draws=19, seed=1)
-    assert fit.intervals.loc[1].tolist() == [0.3] * 3 and fit.tests.pvalue.iloc[0] == 0.05
+    assert fit.intervals.loc[1].tolist() == [0.3, 0.3, 0.4] and fit.tests.pvalue.iloc[0] == 0.05
 
 
 def test_doubts_are_warned_of_and_printed():
@@ -142,6 +200,7 @@ def test_doubts_are_warned_of_and_printed():
         ({"bootstrap": "pairs"}, "wild"),
         ({"level": 95}, "level"),
         ({"grid": 1}, "grid"),
+        ({"thresholds": 3, "trim": [0.1, 0.1]}, "one for each"),
     ],
 )
 def test_what_cannot_be_done_says_why(options, message):

@@ -1,0 +1,37 @@
+"""Common shocks, under which no test that takes individuals as independent holds."""
+
+from collections.abc import Iterable
+
+from pypstr.companions.common.regression import Regression
+from pypstr.companions.common.table import Row, doubting
+from pypstr.core.inference.common_shocks import shock_test
+from pypstr.steps.shock_warnings import LEVEL_AFTER_FACTORS
+
+SHOCKS = "unreliable, because the individuals share shocks, and the method takes them as independent."
+REMEDY = 'Make the model with factors="auto" (--factors auto).'
+
+
+def shares_shocks(regression: Regression) -> bool:
+    """By the test and the levels of a fit's own warning."""
+    # The test would take a cluster's own shocks, which are allowed for, for common ones.
+    if regression.why_untestable or regression.layout.group is not None:
+        return False
+    test = shock_test(regression.layout, regression.residuals)
+    return test.rejected if regression.layout.absorbing is None else test.pvalue < LEVEL_AFTER_FACTORS
+
+
+def shocks_remedy(regression: Regression) -> str:
+    return REMEDY if regression.layout.absorbing is None else "Make the model with more factors (--factors)."
+
+
+def doubted_if_shocks(regression: Regression, rows: dict[str, Row], but: Iterable[str] = ()) -> dict[str, Row]:
+    """`regression` has the residuals to judge by; the variants in `but` allow for common shocks."""
+    if not shares_shocks(regression):
+        return rows
+    return doubting(rows, (name for name in rows if name not in but), SHOCKS, shocks_remedy(regression))
+
+
+def doubted_if_grouped(regression: Regression, rows: dict[str, Row], names: Iterable[str]) -> dict[str, Row]:
+    """Under `cluster=`, flag the variants that are not clustered."""
+    doubt = "does not allow for the correlation within the model's clusters."
+    return rows if regression.layout.group is None else doubting(rows, names, doubt)

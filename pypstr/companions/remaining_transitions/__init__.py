@@ -1,0 +1,1 @@
+"""How many transitions? The tests that applied papers print."""
