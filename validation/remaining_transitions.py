@@ -45,7 +45,7 @@ def outcomes(draw: Draw, r: int, rng: np.random.Generator) -> list[list[bool]]:
     """Whether each form rejects the true number r, and whether it is flagged."""
     with caught(PSTRWarning):
         model = pypstr.PSTR(draw(rng, 2.0 * r), "y", "x", tvars="q", entity="unit", time="year")
-        table = remaining_transitions(model.EstPSTR(iq="q", par=[3, 0], method="local") if r else model)
+        table = remaining_transitions(model.EstPSTR(iq="q", par=[3, 0]) if r else model)
     labels = [f"r={r} {form}" for form in FORMS]
     return [list(table["pvalue"][labels] <= LEVEL), [label in table.attrs["doubts"] for label in labels]]
 

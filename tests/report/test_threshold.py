@@ -22,9 +22,9 @@ def sharp(model):
 
 
 def test_the_table_has_each_regimes_coefficient_and_the_changes(model, sharp):
-    lines = pypstr.table({"PSTR": model, "PTR": sharp}, differences=True).splitlines()
+    lines = pypstr.table({"PSTR": model, "PTR": sharp}, "markdown", differences=True).replace("|", " ").splitlines()
     at = next(number for number, line in enumerate(lines) if line.strip().startswith("x2"))
-    values, errors = ([float(cell.strip("()*")) for cell in line.split()[-5:]] for line in lines[at : at + 2])
+    values, errors = ([float(cell.strip("()*\\")) for cell in line.split()[-5:]] for line in lines[at : at + 2])
     names = ["x2_regime1", "x2_regime2", "x2_regime3"]
     weights = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, 1, 0], [0, -1, 1]])
     np.testing.assert_allclose(values, weights @ sharp.params[names], atol=5e-4)

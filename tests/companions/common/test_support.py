@@ -45,7 +45,7 @@ def data(n=12, t=12):
 
 @pytest.mark.parametrize("option", OPTIONS)
 def test_each_method_runs_or_names_the_option(option):
-    fitted = model(data(), **OPTIONS[option]).EstPSTR(iq="q", par=[3, 0], method="local")
+    fitted = model(data(), **OPTIONS[option]).EstPSTR(iq="q", par=[3, 0])
     for method, supported in SUPPORTED.items():
         if option in supported:
             method(fitted)
@@ -91,7 +91,8 @@ def test_the_threshold_models_errors_are_those_of_the_linear_model_in_its_regime
         assert sharp.tests.ssr.iloc[0] == pytest.approx(np.linalg.lstsq(design, y)[1][0])
     else:
         linear = model(frame.assign(**split), list(split), **options).EstPSTR()
-        np.testing.assert_allclose(sharp.tidy(), linear.tidy())
+        found = [sharp.params, sharp.std_errors, sharp.pvalues]
+        np.testing.assert_allclose(found, [linear.params, linear.std_errors, linear.pvalues])
 
 
 def test_the_threshold_model_estimates_the_factors_beside_its_regimes():

@@ -22,9 +22,9 @@ def test_the_forms_are_those_of_statsmodels():
 
 
 def test_each_number_is_tested_on_the_best_fit_with_that_many():
-    data = draw(n=40, jump=2).eval("y = y + 2 * x1 * (q > 1)")
-    found = remaining_transitions(model(data).EstPSTR(iq=["q", "q"]))
-    fits = [model(data).LinTest().test["q"], *(model(data).EstPSTR(iq=["q"] * r).EvalTest().ht for r in (1, 2))]
+    data = draw(n=20, jump=3).eval("y = y + 4 * x1 / (1 + exp(4 - 4 * q))")
+    one, two = (model(data).EstPSTR(iq=["q"] * r).EvalTest() for r in (1, 2))
+    found, fits = remaining_transitions(two), [model(data).LinTest().test["q"], one.ht, two.ht]
     for r, tests in enumerate(fits):
         expected = [tests[1].LM1_X, tests[1].LM2_X]
         np.testing.assert_allclose(found["statistic"][[f"r={r} LM", f"r={r} robust"]], expected, rtol=1e-3)
