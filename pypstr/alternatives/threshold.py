@@ -40,7 +40,8 @@ def threshold_model(
         Repeats the draws. Without it they follow `pypstr.set_seed`, or are fresh.
     bootstrap : {"wild", "resample"}
         "wild" flips the sign of each individual's residuals. "resample" draws whole individuals' residuals with
-        replacement, as Hansen does, and needs a balanced panel and the same error variance everywhere. Below 10
+        replacement, as Hansen does, and needs a balanced panel and the same error variance everywhere; it also
+        gives his intervals for iid errors, which are otherwise widened where the residuals call for it. Below 10
         individuals both work row by row.
     level : float
         The confidence of the thresholds' intervals.

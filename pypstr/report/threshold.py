@@ -28,6 +28,7 @@ def as_dict(fit: ThresholdFit) -> dict[str, Any]:
             "model": "threshold",
             "nobs": fit.nobs,
             "data": record.data(origin.results.panel),
+            "options": origin.results.choices.given(),
             **{name: getattr(fit, name) for name in fields},
             "intervals": fit.intervals.to_dict("records"),
             "est": fit.params.to_dict(),

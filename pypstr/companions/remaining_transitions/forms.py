@@ -69,14 +69,16 @@ def transition_rows(null: Regression, k: Floats, q: Floats, order: int) -> tuple
     df, df2 = len(directions), null.residual_df - len(directions)
     if reason := null.why_untestable or null.linearised.obstacle(df):
         return dict.fromkeys(FORMS, Row.undefined(reason)), df2
-    explained = directions @ null.residuals
-    left = null.residuals - explained @ directions
+    # The fit's own residuals, as in EvalTest. On a limit they are not orthogonal to the derivatives in γ and c.
+    residuals = layout.within(null.y - null.beta @ null.regressors)
+    explained = directions @ residuals
+    left = residuals - explained @ directions
     odds = float(squares(explained) / max(squares(left), 1e-30 * squares(explained)))
     rows = {
         "LM": Row.chi_square(layout.rows * odds / (1 + odds), df),
         "F": Row(odds * df2 / df, df, float(special.fdtrc(df, df2, odds * df2 / df))),
         "LR": Row.chi_square(layout.rows * float(np.log1p(odds)), df),
-        "robust": _robust(null, directions),
+        "robust": _robust(layout, residuals, directions),
     }
     critical = special.chdtri(df, 0.05)
     if (size := special.chdtrc(df, critical * null.residual_df / layout.rows)) > _TOLERABLE_SIZE:
@@ -87,15 +89,15 @@ def transition_rows(null: Regression, k: Floats, q: Floats, order: int) -> tuple
     return rows, df2
 
 
-def _robust(null: Regression, directions: Floats) -> Row:
+def _robust(layout: Layout, residuals: Floats, directions: Floats) -> Row:
     """Clustered by individual (equation 8), and White's in one series."""
-    layout, df = null.layout, len(directions)
+    df = len(directions)
     clusters = layout if layout.individuals > 1 else Layout.balanced(layout.rows, 1)
     if clusters.clusters <= df:
         return Row.undefined(
             f"it needs more {cluster_noun(layout)} to cluster by ({clusters.clusters}) than terms ({df})."
         )
-    row = Row.chi_square(float(robust_lm(null.residuals, directions, clusters)), df)
+    row = Row.chi_square(float(robust_lm(residuals, directions, clusters)), df)
     # The statistic cannot exceed the number of clusters.
     if clusters.clusters < 2 * special.chdtri(df, 0.05):
         doubt = f"can hardly reject, with {clusters.clusters} {cluster_noun(layout)} for {df} terms."

@@ -81,7 +81,8 @@ def fit_thresholds(
 
     jumps = np.diff(estimate.beta[len(fixed) :].reshape(-1, len(sample.k)), axis=0) @ sample.k
     noise = np.ones(len(trims))
-    if results.choices.given() or not intervals.errors_look_iid(model, found, jumps):
+    # Whoever asks for Hansen's bootstrap takes the errors as he does, and gets his interval too.
+    if bootstrap == "wild" and (results.choices.given() or not intervals.errors_look_iid(model, found, jumps)):
         noise = intervals.noise_ratios(model, found, jumps, covariance)
     profiles, critical = intervals.likelihood_ratios(found), intervals.critical_value(level) * noise
     lower, upper = intervals.accepted_range(profiles, critical, sample.q)
