@@ -1,7 +1,9 @@
 """Which of a model's variables carry the past of y, found from their values and not only from their names."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -85,6 +87,25 @@ def predetermined(panel: Panel) -> list[str]:
         return len(later) > 10 and change.std() * before.std() > 0 and abs(np.corrcoef(change, before)[0, 1]) > 0.99
 
     return [name for name in _names(panel) if made_from.search(name) or accumulates(panel.column(name))]
+
+
+def lag_families(panel: Panel, names: Sequence[str]) -> dict[str, list[str]]:
+    """Each variable together with its lags among `names`, under the name of the most recent."""
+    written = {name: re.fullmatch(r"lag\((.*?)(?:, (\d+))?\)", name) for name in names}
+    stems = {name: (found[1], int(found[2] or 1)) if found else (name, 0) for name, found in written.items()}
+    # One period's dummy is a lag of the one before, and no part of it.
+    plain = [name for name in names if len(np.unique(panel.column(name))) > 2]
+    pasts = {name: History.named(panel, name) for name in plain}
+
+    def lag_between(recent: str, name: str) -> int:
+        if stems[recent][0] == stems[name][0]:
+            return stems[name][1] - stems[recent][1]
+        return (recent in pasts and name in pasts and pasts[recent].lag_of(panel.column(name))) or -1
+
+    families: dict[str, list[str]] = {}
+    for name in names:
+        families.setdefault(max(names, key=partial(lag_between, name=name)), []).append(name)
+    return families
 
 
 def _names(panel: Panel) -> list[str]:

@@ -31,8 +31,8 @@ def instrument_tests(model: PSTR) -> pd.DataFrame:
     Examples
     --------
     >>> import pypstr
-    >>> data = pypstr.simulation.panel(N=60, T=8, seed=1)
-    >>> m = pypstr.PSTR.from_formula("y ~ lag(y) + x1", data, "q", entity="entity", time="time", dynamic="gmm")
+    >>> data = pypstr.simulation.panel("baseline", N=60, T=8, seed=1)
+    >>> m = pypstr.PSTR.from_formula("y ~ lag(y) + x1", data, "q", entity="unit", time="year", dynamic="gmm")
     >>> list(pypstr.diagnostics.instrument_tests(m).index)
     ['F(lag(y))', 'J', 'AR1', 'AR2']
     """

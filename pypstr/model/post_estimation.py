@@ -12,7 +12,8 @@ from pypstr.model.base import HasResults
 from pypstr.model.r_fields import labelled
 from pypstr.parallel import one_blas_thread
 from pypstr.post import coefficients, inference, prediction, regimes
-from pypstr.post.goodness import goodness
+from pypstr.post.goodness import from_likelihood, goodness
+from pypstr.post.long_run import long_run
 from pypstr.post.time_effects import time_effects
 from pypstr.results import Transition
 from pypstr.steps.testing import resampling
@@ -136,22 +137,22 @@ class PostEstimation(HasResults):
     @property
     def llf(self) -> float:
         """The Gaussian log-likelihood."""
-        return goodness(self._results.require_fit("llf")).llf
+        return from_likelihood(self._results, "llf")
 
     @property
     def aic(self) -> float:
         """−2·llf + 2k, where k counts the slopes, γ, c and the fixed effects."""
-        return goodness(self._results.require_fit("aic")).aic
+        return from_likelihood(self._results, "aic")
 
     @property
     def bic(self) -> float:
         """−2·llf + k·log n."""
-        return goodness(self._results.require_fit("bic")).bic
+        return from_likelihood(self._results, "bic")
 
     @property
     def hqic(self) -> float:
         """−2·llf + 2k·log log n."""
-        return goodness(self._results.require_fit("hqic")).hqic
+        return from_likelihood(self._results, "hqic")
 
     def conf_int(
         self,
@@ -173,7 +174,7 @@ class PostEstimation(HasResults):
             one_blas_thread(),
             resampling(iB, seed, parallel, cpus, client, self._results.conventions.limited_to_r) as draws,
         ):
-            return inference.bootstrap_intervals(fit, level, draws)
+            return inference.bootstrap_intervals(fit, self._results.estimator, level, draws)
 
     def wald_test(self, restriction: Any = None, value: Any = None, *, formula: Any = None) -> inference.WaldTest:
         """Test R·params = value, given as a matrix or as text such as "x1_1 = x2_1"; by default, all slopes zero."""
@@ -208,6 +209,34 @@ class PostEstimation(HasResults):
         (3, 4)
         """
         return coefficients.coefficients(self._results, at, by)
+
+    def long_run(self, at: Any = None) -> pd.DataFrame:
+        """The effect of a lasting change in each regressor, once the lags of y have played out and with q held fixed.
+
+        It is the sum of the coefficients of the regressor and its lags, over one less the sum of those of the lags of
+        y. Near a unit root the ratio is unreliable, and a warning says so; where y would not settle it is NaN.
+
+        Parameters
+        ----------
+        at : number, str, list or dict, optional
+            Values or percentiles of the transition variable, as in `coefficients`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns `x` and `x_se` for each regressor but the lags. Without `at`, a row for each (entity, time).
+
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=40, T=20, seed=1)
+        >>> m = pypstr.PSTR.from_formula(
+        ...     "y ~ lag(y) + x1 + x2 | x1 + x2", data, "q", entity="unit", time="year", dynamic="half-panel"
+        ... )
+        >>> list(m.EstPSTR(iq="q").long_run(at=["10%", "90%"]))
+        ['x1', 'x1_se', 'x2', 'x2_se']
+        """
+        return long_run(self._results, at)
 
     def marginal_effects(self, at: Any = None, by: str | None = None) -> pd.DataFrame:
         """∂y/∂x. For a transition variable it includes the effect through g, which `at` takes at the regressors' means.

@@ -34,3 +34,9 @@ UNIT_ROOT = Kind(
     "Report the short-run coefficients, or model the differences of y.",
     rank=3,
 )
+
+NO_LIKELIHOOD = Kind(
+    "no-likelihood",
+    "{name} is NaN: the model was estimated by {estimator}, which maximises no likelihood.",
+    "Compare such models by the homogeneity and evaluation tests.",
+)

@@ -1,12 +1,14 @@
 """Measures of fit, as statsmodels gives them for a regression with a dummy for each fixed effect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats, squares
-from pypstr.results import Fit
+from pypstr.notes.endogeneity import NO_LIKELIHOOD
+from pypstr.notes.kind import warn
+from pypstr.results import Fit, Results
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,16 @@ class Goodness:
 
 def goodness(fit: Fit) -> Goodness:
     """The within R² is the share explained of what the fixed effects, of time too, leave of y."""
-    return goodness_of(fit.arrays.layout, fit.arrays.y, fit.ssr, len(fit.values))
+    found = goodness_of(fit.arrays.layout, fit.arrays.y, fit.ssr, len(fit.values))
+    return found if fit.arrays.estimate.likelihood else replace(found, llf=np.nan, aic=np.nan, bic=np.nan, hqic=np.nan)
+
+
+def from_likelihood(results: Results, name: str) -> float:
+    """A figure of `Goodness` that only least squares has."""
+    fit = results.require_fit(name)
+    if not fit.arrays.estimate.likelihood:
+        warn(NO_LIKELIHOOD(name=name, estimator=results.estimator.description))
+    return getattr(goodness(fit), name)
 
 
 def goodness_of(layout: Layout, y: Floats, ssr: float, parameters: int) -> Goodness:

@@ -8,6 +8,8 @@ import pandas as pd
 from scipy import special
 
 from pypstr import arguments
+from pypstr.core.estimators.base import Estimator
+from pypstr.core.estimators.draws import EstimatorDraws
 from pypstr.core.fit.fitted import Fitted
 from pypstr.core.fit.smooth_rival import sharp_slopes
 from pypstr.core.inference.bootstrap import LinearParameters, Statistic
@@ -58,7 +60,9 @@ def wald_intervals(fit: Fit, level: float) -> pd.DataFrame:
     return _intervals(fit, fit.values - half, fit.values + half)
 
 
-def _parameter_draws(arrays: Fitted, cluster: bool) -> Statistic:
+def _parameter_draws(arrays: Fitted, estimator: Estimator, cluster: bool) -> Statistic:
+    if not arrays.estimate.likelihood:
+        return EstimatorDraws(estimator, arrays, cluster)
     x = arrays.layout.variation(arrays.x)
     linear_beta = arrays.estimate.beta[: len(x)]
     if arrays.box is None:
@@ -66,7 +70,7 @@ def _parameter_draws(arrays: Fitted, cluster: bool) -> Statistic:
     return RefitParameters(arrays.problem.at(arrays.estimate.theta), arrays.box, cluster, x, linear_beta)
 
 
-def bootstrap_intervals(fit: Fit, level: float, resampling: Resampling) -> pd.DataFrame:
+def bootstrap_intervals(fit: Fit, estimator: Estimator, level: float, resampling: Resampling) -> pd.DataFrame:
     """Percentiles of the estimates from wild cluster draws, each refitted from the sample's estimate.
 
     A refit that starts on a step stays there. So beside a gentler fit, the intervals span those of both.
@@ -83,7 +87,9 @@ def bootstrap_intervals(fit: Fit, level: float, resampling: Resampling) -> pd.Da
         )
     fits, shares = [arrays, *filter(None, [fit.gentler])], [(1 - level) / 2, (1 + level) / 2]
     with resampling.running("conf_int", len(fits)) as run:
-        each = np.array([np.quantile(run.draw(_parameter_draws(one, cluster)), shares, axis=0) for one in fits])
+        each = np.array(
+            [np.quantile(run.draw(_parameter_draws(one, estimator, cluster)), shares, axis=0) for one in fits]
+        )
     ends = np.array([each[:, 0].min(axis=0), each[:, 1].max(axis=0)])
     deltas = [len(arrays.estimate.beta) + part.start for part in arrays.switching.theta_slices]
     ends[:, deltas] = np.exp(ends[:, deltas])

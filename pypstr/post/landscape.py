@@ -28,10 +28,12 @@ class Landscape:
     minima: tuple[Floats, ...]
 
     @classmethod
-    def of_fit(cls, fit: Fit, which: int) -> "Landscape":
+    def of_fit(cls, results: Results, which: int) -> "Landscape":
+        fit = results.require_fit("plot_target")
         model, minima = fit.arrays.switching, _minima(fit)
         variable = fit.transitions[which].name
-        return cls(fit.arrays.problem, variable, model.q[which], minima[0], model.theta_slices[which], minima)
+        problem = results.estimator.problem(fit.arrays.equation)
+        return cls(problem, variable, model.q[which], minima[0], model.theta_slices[which], minima)
 
     @classmethod
     def of_candidate(cls, results: Results, variable: str, order: int) -> "Landscape":
@@ -42,7 +44,7 @@ class Landscape:
         if fit and [(t.variable, t.m) for t in fit.transitions] == [(variable, order)]:
             shape, minima = fit.arrays.switching.shapes[0], _minima(fit)
         model = Switching.additive(panel.k, (q,), (order,), shape)
-        problem = panel.problem(model)
+        problem = results.estimator.problem(panel.equation(model))
         return cls(problem, variable, q, default_start(q, order, shape), slice(0, order + 1), minima)
 
     @property

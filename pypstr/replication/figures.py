@@ -29,9 +29,9 @@ class Drawing:
 def drawings(done: Replication) -> list[Drawing]:
     sheet, pen = Sheet(pyplot=False), Pen()
     paper, corrected = results_of(done.paper.model), results_of(done.corrected.model)
-    fit, best = paper.require_fit("Figure 1"), corrected.require_fit("The corrected analysis")
+    fit = paper.require_fit("Figure 1")
     span = transition_span(fit, 0, log=True)
-    both = Landscape.of_fit(best, 0)
+    both = Landscape.of_fit(corrected, 0)
     target = draw_target(sheet, both, starts=(-2.0, span.low), ends=(3.0, 2.0), points=(50, 50))
     published = fit.arrays.estimate.theta
     target.axes[0].plot(*published, "o", markerfacecolor="white", markeredgecolor="black")

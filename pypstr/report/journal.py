@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import isnan
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from pypstr.post.uncertainty import pvalues
 from pypstr.report import evidence
 from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table
 from pypstr.report.regimes import extreme_regimes, grouped_blocks, one_of_each_group, switching_names
-from pypstr.report.sections.estimates import errors_kind
+from pypstr.report.sections.estimates import errors_kind, estimated_by
 from pypstr.report.sections.summary import conventions
 from pypstr.report.threshold import Entries, ThresholdColumns
 from pypstr.report.words import STARS_NOTE, decimals, percent, pvalue, stars, whole
@@ -125,7 +126,7 @@ def _sample(model: _Columns, style: Style) -> Entries:
         **({"Common factors": factors.description} if (factors := model.results.factors) else {}),
         Symbol("Within R-squared", "Within R²"): Number(decimals(measured.rsquared_within, style.digits)),
         "Sum of squared residuals": Number(decimals(measured.ssr, style.digits)),
-        "BIC": Number(decimals(measured.bic, 1)),
+        **({} if isnan(measured.bic) else {"BIC": Number(decimals(measured.bic, 1))}),
         "Individuals (N)": whole(layout.individuals),
         "Periods (T)": whole(layout.periods),
         "Observations": whole(layout.rows),
@@ -231,6 +232,7 @@ def _notes(models: list[_Columns], style: Style) -> Iterator[str]:
             yield sentence if len(names) == len(models) else f"{', '.join(names)}: {sentence}"
 
     notes = [*of_each(lambda model: [f"Dependent variable: {model.results.panel.dep}."])]
+    notes += of_each(lambda model: estimated_by(model.results))
     notes += [*of_each(lambda model: [f"Standard errors, in parentheses, are {model.errors}."]), STARS_NOTE]
     smooth = [model for model in models if isinstance(model, _Model)]
     if any(model.fit.transitions for model in smooth):

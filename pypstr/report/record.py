@@ -32,6 +32,7 @@ def as_dict(results: Results) -> Record:
         "compat": results.conventions.name,
         "nobs": panel.layout.rows,
         "data": data(panel),
+        "estimator": results.estimator.description,
         "options": results.choices.given(),
         "factors": results.factors and asdict(results.factors),
         **(_fit(results, results.fit) if results.fit else dict.fromkeys(_OF_FIT)),

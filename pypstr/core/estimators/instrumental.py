@@ -48,6 +48,7 @@ class Criterion(Problem):
 
     equation: Equation
     basis: Floats
+    name = "Criterion of the instruments"
 
     def residual_ssr(self, theta: Floats, value: float) -> float:
         return float(squares(_two_stage(self.equation, self.basis, theta)[2]))

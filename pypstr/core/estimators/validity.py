@@ -75,7 +75,7 @@ class Validity:
         basis, terms = self.basis, self._derivatives[: len(self._first_step.beta)]
         others = np.delete(terms, term, axis=0)
         explained = cross(others, basis)
-        known = orthonormalise(explained)
+        known = orthonormalise(explained) if len(others) else explained
         own = terms[term] - slopes(explained, known, basis @ terms[term]) @ others
         noise = project_off(self.sums(basis * residualise(own, basis)).T, known)
         spread = noise.T @ noise

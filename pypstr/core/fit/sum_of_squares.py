@@ -27,6 +27,7 @@ class Problem:
     y: Floats
     linear: Floats
     switching: Switching
+    name = "Sum of squared residuals"
 
     @classmethod
     def of(cls, layout: Layout, y: Floats, x: Floats, switching: Switching, basis: Floats | None = None) -> "Problem":

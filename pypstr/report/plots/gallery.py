@@ -37,7 +37,7 @@ def figures_for(results: Results) -> Iterator[tuple[str, Figure]]:
     ):
         caption = "Time effects, relative to the base period, with a pointwise 95% band."
         yield caption, draw_time_effects(_SHEET, results, _PEN)
-    yield from _targets(fit)
+    yield from _targets(results, fit)
 
 
 def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str, Figure]]:
@@ -63,15 +63,16 @@ def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str
         )
 
 
-def _targets(fit: Fit) -> Iterator[tuple[str, Figure]]:
+def _targets(results: Results, fit: Fit) -> Iterator[tuple[str, Figure]]:
     work = fit.arrays.layout.rows * fit.arrays.switching.columns * len(fit.transitions)
     if not work or (points := min(_FINEST, int((_TARGET_CELLS / work) ** 0.5))) < _COARSEST:
         return
     for which, one in enumerate(fit.transitions):
         axes = (0, 1) if one.m == 1 else (1, 2)
         others = " Other parameters of the transitions are at their estimates." * (len(fit.arrays.estimate.theta) > 2)
+        landscape = Landscape.of_fit(results, which)
         yield (
-            f"The sum of squared residuals around the transition in {one.name}. Darker is lower, and a long dark "
-            f"valley means that the data say little about the parameter along it.{others}",
-            draw_target(_SHEET, Landscape.of_fit(fit, which), axes, points=(points, points)),
+            f"The {landscape.problem.name.lower()} around the transition in {one.name}. Darker is lower, and a long "
+            f"dark valley means that the data say little about the parameter along it.{others}",
+            draw_target(_SHEET, landscape, axes, points=(points, points)),
         )

@@ -38,7 +38,7 @@ def choose_landscape(results: Results, im: Any, iq: Any, par: Any, transition: A
         which = transition_index(results.fit, transition)
         if order not in (1, fitted := results.fit.transitions[which].m):
             raise PSTRError(f"im={order}, but the fitted transition has m = {fitted}. Give iq too, for another model.")
-        landscape = Landscape.of_fit(results.fit, which)
+        landscape = Landscape.of_fit(results, which)
     if par is None:
         return landscape
     theta, given = landscape.theta.copy(), arguments.numbers(par, "par")
@@ -80,7 +80,7 @@ def draw_target(
     with sheet.panels() as (figure, (ax,)):
         heights = landscape.on_grid(axes, across.grid(points[0]), up.grid(points[1]))
         levels = np.unique(np.quantile(heights, _SHARES))
-        heading, lowest_darkest = "Sum of squared residuals", SHADES.reversed()
+        heading, lowest_darkest = landscape.problem.name, SHADES.reversed()
         draw_surface(ax, across, up, heights, heading, held, lowest_darkest, levels if len(levels) > 2 else None)
         _mark_minima(ax, landscape, axes, across, up)
     return figure

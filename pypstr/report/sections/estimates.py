@@ -30,6 +30,13 @@ def errors_kind(fit: Fit) -> str:
     return fit.covariance.description + f" ({'; '.join(details)})" * bool(details)
 
 
+def estimated_by(results: Results) -> list[str]:
+    """Sentences on the estimator and its instruments, unless it is least squares."""
+    listed = results.choices.instruments or {}
+    said = [f"Estimated by {results.estimator.description}."] if listed or results.choices.dynamic else []
+    return said + [f"{name} is instrumented by {series(own)}." for name, own in listed.items()]
+
+
 def estimates(results: Results, digits: int) -> Iterator[Block]:
     yield from parameters(results, digits)
     yield from measures(results.require_fit("print"), digits)
@@ -42,7 +49,10 @@ def parameters(results: Results, digits: int) -> Iterator[Block]:
     def table(at: slice, tested: bool = True) -> Table:
         return _table(fit.labels[at], fit.values[at], fit.errors[at], fit.df, digits, tested)
 
-    yield Paragraph(f"A {model_name(fit)}, and {effects(panel)} fixed effects. Standard errors are {errors_kind(fit)}.")
+    how = "" if fit.arrays.estimate.likelihood else f", estimated by {results.estimator.description}"
+    yield Paragraph(
+        f"A {model_name(fit)}, and {effects(panel)} fixed effects{how}. Standard errors are {errors_kind(fit)}."
+    )
     if not fit.transitions:
         yield table(slice(None))
         return
@@ -86,13 +96,14 @@ def _table(labels: Sequence[str], values: Floats, errors: Floats, df: float, dig
 
 def measures(fit: Fit, digits: int) -> Iterator[Block]:
     measured = goodness(fit)
+    criteria = "; ".join(decimals(one, 2) for one in (measured.aic, measured.bic, measured.hqic))
     yield Heading("Fit", 3)
     yield Facts(
         [
             ("Standard deviation of the residuals", significant(np.sqrt(fit.ssr / len(fit.residuals)), digits)),
             ("Sum of squared residuals", significant(fit.ssr, digits + 3)),
             ("Within R-squared", decimals(measured.rsquared_within, digits)),
-            ("AIC; BIC; HQIC", "; ".join(decimals(one, 2) for one in (measured.aic, measured.bic, measured.hqic))),
+            *[("AIC; BIC; HQIC", criteria)] * fit.arrays.estimate.likelihood,
         ]
     )
     if fit.search:

@@ -13,7 +13,7 @@ from pypstr.report import evidence
 from pypstr.report.blocks import Block, Caution, Note, Paragraph
 from pypstr.report.regimes import switching_names
 from pypstr.report.sections import selection
-from pypstr.report.sections.estimates import errors_kind
+from pypstr.report.sections.estimates import errors_kind, estimated_by
 from pypstr.report.sections.summary import model_name, size
 from pypstr.report.words import count, level, series, significant
 from pypstr.results import Fit, Results, Selection, Transition
@@ -39,9 +39,11 @@ def finding(results: Results) -> Iterator[Block]:
         yield Caution(
             f"These results come with {count(len(notes), 'warning')}. See Warnings, below, before quoting them."
         )
+    exogenous = "instruments, the other regressors" if results.choices.instruments else "regressors"
+    sample = " ".join([sample, *estimated_by(results)])
     caveat = (
-        " The estimates are associations within individuals, and are causal only if the regressors and the transition "
-        "variables are exogenous. Standard errors take the model's form as given, and are "
+        f" The estimates are associations within individuals, and are causal only if the {exogenous} and the "
+        "transition variables are exogenous. Standard errors take the model's form as given, and are "
     )
     yield Note(f"{sample}{caveat}{errors_kind(fit)}." if fit else sample)
 

@@ -71,6 +71,9 @@ def facts(results: Results) -> Iterator[Block]:
         (f"Candidates for q ({len(panel.tvars)})", ", ".join(panel.tvars)),
         ("Fixed effects", effects(panel)),
     ]
+    if results.choices.instruments or results.choices.dynamic:
+        pairs.append(("Estimator", results.estimator.description))
+    pairs += [(f"Instruments for {name}", ", ".join(own)) for name, own in (results.choices.instruments or {}).items()]
     if results.fit:
         pairs.append(("Fitted", f"a {model_name(results.fit)}"))
     yield Facts(pairs)
