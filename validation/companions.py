@@ -14,7 +14,9 @@ METHODS = (
     "serial_correlation",
     "remaining_transitions",
     "threshold_model",
+    "threshold_coverage",
     "heterogeneous_slopes",
+    "companions_with_factors",
 )
 
 

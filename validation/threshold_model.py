@@ -1,8 +1,6 @@
-"""González's (2004) Table 2.11, and the size, power and coverage of `threshold_model`."""
+"""González's (2004) Table 2.11, and the size and power of `threshold_model`."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,16 +11,13 @@ from pypstr.companions.common.dynamics import Sample
 from pypstr.companions.common.simulated import FEW_INDIVIDUALS, monte_carlo_pvalue
 from pypstr.companions.threshold.location import prepare_search
 from pypstr.companions.threshold.number import resampler
-from pypstr.errors import PSTRWarning
-from pypstr.notes.listening import caught
-from validation import country_designs
 from validation.cells import Cell, markdown, rejection_rate, size_table
 from validation.rate_claims import RateClaims, command
 from validation.threshold_designs import PANELS, PanelDesign
 
 TRIM = 0.05
 DRAWS = 19
-JUMPS = (0.25, 0.5, 2)
+JUMPS = (0.25, 0.5)
 # The last two are bootstrapped row by row.
 DESIGNS = (*PANELS, PanelDesign(5, 20), PanelDesign(1, 100))
 FIXED = ["vala", "vala2", "vala3", "debta", "vala_debta"]
@@ -74,56 +69,6 @@ def rate(design: PanelDesign, bootstrap: str, true: tuple[float, ...], null: int
     return rejection_rate(pvalues)
 
 
-def firms(design: PanelDesign, rng: np.random.Generator) -> pd.DataFrame:
-    sample = design.draw(rng)
-    keys = {"unit": sample.layout.entity, "year": sample.layout.period}
-    return pd.DataFrame({**keys, "y": sample.y, "q": sample.q, "x": sample.x[0], "x2": sample.x[1]})
-
-
-def coverage(
-    draw: Callable[[np.random.Generator], pd.DataFrame], jump: float, count: int, options: dict[str, object]
-) -> np.ndarray:
-    """Through the public call, with every slope 1 up to q = 0 and 1 + jump above it.
-
-    The shares of samples in which the 95% interval holds the true threshold, 0; in which the slopes' Wald intervals and
-    their unions hold them; with a warning; and the Wald intervals' share among those without one.
-    """
-    rng, found = np.random.default_rng(9), []
-    for _ in range(count):
-        data = draw(rng)
-        names = [name for name in ("x", "x2") if name in data]
-        data["y"] += jump * data[names].sum(axis=1) * (data["q"] > 0)
-        with caught(PSTRWarning):
-            model = pypstr.PSTR(data, "y", names, tvars="q", **country_designs.KEYS, **options)  # type: ignore[arg-type]
-            fit = threshold_model(model, trim=TRIM, draws=0)
-        truth, (_, lower, upper) = np.repeat([1, 1 + jump], len(names)), fit.intervals.loc[1]
-        ends = (fit.conf_int(method=method) for method in ("wald", "union"))
-        held = [((end["lower"] <= truth) & (truth <= end["upper"])).mean() for end in ends]
-        found.append([lower <= 0 <= upper, *held, bool(fit.warnings)])
-    table = np.array(found, dtype=float)
-    quiet = table[table[:, 3] == 0, 1]
-    return np.append(table.mean(axis=0), quiet.mean() if len(quiet) else np.nan)
-
-
-def coverages(count: int, claims: RateClaims) -> str:
-    countries = partial(country_designs.panel, N=25, T=35)
-    designs: list[tuple[str, Callable[[np.random.Generator], pd.DataFrame], dict[str, object], int]] = [
-        *((str(design), partial(firms, design), {}, count) for design in PANELS[:2]),
-        ("25 × 35, countries", partial(countries, "plain"), {}, count),
-        ("the same, jackknife", partial(countries, "plain"), {"vcov": "jackknife"}, max(count // 4, 1)),
-        ("25 × 35, two factors", partial(countries, "factor"), {"factors": 2}, max(count // 4, 1)),
-    ]
-    rows = []
-    for label, draw, options, samples in designs:
-        for jump in JUMPS:
-            rates = coverage(draw, jump, samples, options)
-            claims.rate(f"{label}, jump {jump}, the threshold's coverage", rates[0], samples, 0.93, 1)
-            claims.rate(f"{label}, jump {jump}, the unions' coverage", rates[2], samples, 0.88, 1)
-            rows.append([label, jump, samples, *(f"{100 * rate:.1f}" for rate in rates)])
-    header = ["Threshold", "Slopes, Wald", "Slopes, union", "Warned", "Wald, if not warned"]
-    return markdown(["Panel", "Jump", "Samples", *header], rows)
-
-
 def main(replications: int, claims: RateClaims) -> None:
     (iid, rough), fewer = PANELS[:2], max(replications // 4, 1)
     cases: list[tuple[PanelDesign, str, tuple[float, ...], int]] = [(d, "wild", (), replications) for d in DESIGNS]
@@ -136,13 +81,12 @@ def main(replications: int, claims: RateClaims) -> None:
     claims.sizes(sizes[:-1])
     power = []
     for design in (iid, rough):
-        rates = [rate(design, "wild", (0,), 0, jump, fewer) for jump in JUMPS[:2]]
+        rates = [rate(design, "wild", (0,), 0, jump, fewer) for jump in JUMPS]
         claims.rate(f"{design}, power", rates[1], fewer, 0.8, 1)
         power.append((design, *(f"{100 * found:.1f}" for found in rates)))
     print("Investment and debt:", application(claims), sep="\n\n", end="\n\n")
     print("Size:", size_table(["Panel", "Bootstrap", "Test"], sizes), sep="\n\n", end="\n\n")
-    print("Power, %:", markdown(["Panel", *(f"Jump {jump}" for jump in JUMPS[:2])], power), sep="\n\n", end="\n\n")
-    print("Coverage of 95% intervals, %:", coverages(fewer, claims), sep="\n\n")
+    print("Power, %:", markdown(["Panel", *(f"Jump {jump}" for jump in JUMPS)], power), sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -54,7 +54,9 @@ def threshold_report(sharp: ThresholdFit) -> str:
 def _threshold(sharp: ThresholdFit) -> Iterator[Block]:
     yield threshold.finding(sharp, _DIGITS)
     yield from map(Caution, sharp.warnings)
-    yield journal.exhibit([("", sharp)], "", journal.Style(digits=3, differences=True, warnings=False, tests=False))
+    yield journal.exhibit(
+        [("", sharp)], "", journal.Style(digits=3, differences=len(sharp.thresholds) == 1, warnings=False, tests=False)
+    )
     yield threshold.picture(sharp)
     yield from threshold.tests(sharp, _DIGITS)
 

@@ -1,7 +1,7 @@
 """A threshold model as strict JSON, as a call that repeats it, and as columns of a journal's table."""
 
 from dataclasses import asdict
-from math import isfinite, sqrt
+from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from pypstr.post.uncertainty import pvalues
 from pypstr.report import record
 from pypstr.report.blocks import Cell, Number, Symbol
 from pypstr.report.sections.threshold import errors_note, intervals_note, regime_names
-from pypstr.report.words import decimals, percent, pvalue, stars
+from pypstr.report.words import decimals, percent, pvalue, significant, stars
 
 # A row's label, and its lines: for an estimate, the value and then its standard error.
 Entries = dict[str | Symbol, list[list[Cell]]]
@@ -69,7 +69,9 @@ class ThresholdColumns:
         self.goodness, self.has_common_slopes = origin_of(fit).goodness, bool(origin_of(fit).fixed_names)
         count = len(fit.thresholds)
         self._regimes, self._weights = count + 1, np.eye(count + 1)
-        self.titles = regime_names(fit)
+        self.titles: list[Cell] = [
+            Symbol(name, typeset) for name, typeset in zip(regime_names(fit), regime_names(fit, "≤"), strict=True)
+        ]
         if differences:
             self.titles += ["Difference"] if count == 1 else [f"Change at threshold {j + 1}" for j in range(count)]
             self._weights = np.vstack([self._weights, np.diff(self._weights, axis=0)])
@@ -93,13 +95,14 @@ class ThresholdColumns:
     def _estimate(self, places: np.ndarray, weights: np.ndarray) -> tuple[Cell, Cell]:
         value = float(weights @ self.fit.params.to_numpy()[places])
         error = sqrt(abs(weights @ self.fit.cov.to_numpy()[np.ix_(places, places)] @ weights))
-        marks = stars(float(pvalues(np.array(value), np.array(error), self.fit.df)))
+        # Where there is no threshold, the search still finds the largest difference, so stars would mislead.
+        marks = stars(float(pvalues(np.array(value), np.array(error), self.fit.df))) * (len(places) == 1)
         return Number(decimals(value, self._digits), marks), Number(f"({decimals(error, self._digits)})")
 
     def thresholds(self, numbered: bool) -> Entries:
         entries: Entries = {"Threshold variable": [self.across(self.fit.tvar)]}
         for number, row in self.fit.intervals.iterrows():
-            threshold, lower, upper = (decimals(value, self._digits) for value in row)
+            threshold, lower, upper = (significant(value, self._digits + 1) for value in row)
             lines = (Number(threshold), Number(f"[{lower}, {upper}]"))
             entries[f"Threshold {number}" if numbered else "Threshold"] = list(map(self.across, lines))
         return entries
@@ -118,6 +121,6 @@ class ThresholdColumns:
             notes.append(
                 f"The number of thresholds is tested by a {self.fit.bootstrap} bootstrap of {self.fit.draws} draws."
             )
-        if isfinite(self.fit.df):
-            notes.append(f"Stars use the t distribution with {self.fit.df:g} degrees of freedom.")
-        return notes
+        return notes + [
+            "A change at a threshold carries no stars, since the threshold was chosen to make it large."
+        ] * (len(self.titles) > self._regimes)

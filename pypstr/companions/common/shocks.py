@@ -8,7 +8,8 @@ from pypstr.core.inference.common_shocks import shock_test
 from pypstr.steps.shock_warnings import LEVEL_AFTER_FACTORS
 
 SHOCKS = "unreliable, because the individuals share shocks, and the method takes them as independent."
-REMEDY = 'Make the model with factors="auto" (--factors auto).'
+_TIME_EFFECTS = "time_effects=True (--time-effects) removes shocks that hit all alike."
+_FACTORS = 'Make the model with factors="auto" (--factors auto).'
 
 
 def shares_shocks(regression: Regression) -> bool:
@@ -20,15 +21,20 @@ def shares_shocks(regression: Regression) -> bool:
     return test.rejected if regression.layout.absorbing is None else test.pvalue < LEVEL_AFTER_FACTORS
 
 
-def shocks_remedy(regression: Regression) -> str:
-    return REMEDY if regression.layout.absorbing is None else "Make the model with more factors (--factors)."
+def shocks_remedy(regression: Regression, takes_factors: bool = True) -> str:
+    """A method that refuses factors must not advise them."""
+    if not takes_factors:
+        return "" if regression.layout.time_effects else _TIME_EFFECTS
+    return _FACTORS if regression.layout.absorbing is None else "Make the model with more factors (--factors)."
 
 
-def doubted_if_shocks(regression: Regression, rows: dict[str, Row], but: Iterable[str] = ()) -> dict[str, Row]:
+def doubted_if_shocks(
+    regression: Regression, rows: dict[str, Row], but: Iterable[str] = (), takes_factors: bool = True
+) -> dict[str, Row]:
     """`regression` has the residuals to judge by; the variants in `but` allow for common shocks."""
     if not shares_shocks(regression):
         return rows
-    return doubting(rows, (name for name in rows if name not in but), SHOCKS, shocks_remedy(regression))
+    return doubting(rows, (name for name in rows if name not in but), SHOCKS, shocks_remedy(regression, takes_factors))
 
 
 def doubted_if_grouped(regression: Regression, rows: dict[str, Row], names: Iterable[str]) -> dict[str, Row]:

@@ -9,7 +9,7 @@ import pandas as pd
 from pypstr.companions.common import inputs
 from pypstr.companions.common.individuals import Individuals, own_variation
 from pypstr.companions.common.regression import DYNAMIC, Regression
-from pypstr.companions.common.shocks import SHOCKS, shares_shocks
+from pypstr.companions.common.shocks import SHOCKS, shares_shocks, shocks_remedy
 from pypstr.companions.common.simulated import FEW_INDIVIDUALS
 from pypstr.companions.heterogeneous_slopes.common_effects import CommonEffects
 from pypstr.companions.heterogeneous_slopes.random_slopes import fit_dispersion, gls_weights
@@ -179,7 +179,4 @@ def _notes(
     if regression.is_dynamic:
         yield notes.MEAN_SLOPE_DOUBTFUL(reason=DYNAMIC, remedy="")
     elif shares_shocks(regression):
-        yield notes.MEAN_SLOPE_DOUBTFUL(
-            reason=SHOCKS,
-            remedy="Time effects remove shocks that hit all alike." * (not regression.layout.time_effects),
-        )
+        yield notes.MEAN_SLOPE_DOUBTFUL(reason=SHOCKS, remedy=shocks_remedy(regression, takes_factors=False))

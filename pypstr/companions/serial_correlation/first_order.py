@@ -20,14 +20,16 @@ VARIANTS = ("baltagi_li", "wooldridge")
 # With fewer individuals than this, the clustered variance of Wooldridge's test is too noisy for its F distribution.
 _FEW_CLUSTERS = 30
 LEVEL = 0.05
-_PROBES = 19
+# Samples of white noise that give the score's moments beside factors: as many as fit in so many cells.
+_FEWEST_PROBES, _MOST_PROBES, _PROBE_CELLS = 19, 199, 2**21
 _CORRELATED = "unreliable, because the errors are serially correlated, which it does not allow for."
 
 
 def serial_correlation(results: Results) -> pd.DataFrame:
     """On the residuals of the fit, or of the linear model if there is none."""
     # One series' test is the same under Newey and West's errors: its null is that they are not needed.
-    require_support(results, "serial_correlation", *["vcov", "bandwidth"] * (results.panel.layout.individuals == 1))
+    one_series = ["vcov", "bandwidth"] * (results.panel.layout.individuals == 1)
+    require_support(results, "serial_correlation", "factors", *one_series)
     regression = inputs.current_regression(results)
     frame = as_frame(advising(doubted_if_shocks(regression, serial_correlation_rows(regression)), "wooldridge"))
     if not _why_undefined(regression):
@@ -45,6 +47,9 @@ def serial_correlation_rows(regression: Regression) -> dict[str, Row]:
     if regression.layout.individuals == 1:
         no_clusters = Row.undefined("a single time series has no individuals to cluster by.")
         return {"baltagi_li": _single_series(regression), "wooldridge": no_clusters}
+    if regression.layout.absorbing is not None:
+        unknown = Row.undefined("it knows the correlation that fixed effects leave in residuals, but not factors'.")
+        return regression.doubted_if_dynamic({"baltagi_li": _beside_factors(regression), "wooldridge": unknown})
     return regression.doubted_if_dynamic({"baltagi_li": _baltagi_li(regression), "wooldridge": _wooldridge(regression)})
 
 
@@ -82,8 +87,11 @@ def null_moments(regression: Regression) -> tuple[float, float]:
     """Mean and variance of û'Aû/û'û under normal errors: tr(MA)/ν and 2[ν·tr(MAMA) − tr²(MA)]/[ν²(ν + 2)].
 
     M removes the effects and Ṽ, and ν is its rank. Time effects enter as a factor on the traces, which is exact in a
-    balanced panel.
+    balanced panel. With common factors both moments are simulated.
     """
+    if regression.layout.absorbing is not None:
+        shares = _shares_of_white_noise(regression)
+        return float(shares.mean()), float(shares.var(ddof=1))
     layout, null, df = regression.layout, regression.null, regression.residual_df
     sums = _neighbours(regression, np.ones(layout.rows))
     means = layout.totals(sums) / layout.counts
@@ -150,22 +158,26 @@ def _wooldridge(regression: Regression) -> Row:
 
 def is_correlated(regression: Regression, level: float = LEVEL) -> bool:
     """The verdict of Wooldridge's test, or of Baltagi and Li's where only that is free of doubt; else of both."""
-    if regression.layout.absorbing is not None:
-        return _correlated_beside_factors(regression, level)
     rows = serial_correlation_rows(regression)
     defined = [rows[name] for name in ("wooldridge", "baltagi_li") if not np.isnan(rows[name].pvalue)]
     deciding = [row for row in defined if row.is_reliable][:1] or defined
     return bool(deciding) and all(row.pvalue <= level for row in deciding)
 
 
-def _correlated_beside_factors(regression: Regression, level: float) -> bool:
-    """Factors leave a correlation of their own in residuals, which is measured on white noise with a fixed stream."""
+def _shares_of_white_noise(regression: Regression) -> Floats:
+    """û'û₋₁/û'û for uncorrelated errors with each individual's variance. The same data give the same answer."""
     layout, u = regression.layout, regression.residuals
+    probes = int(np.clip(_PROBE_CELLS // layout.rows, _FEWEST_PROBES, _MOST_PROBES))
     scale = layout.expand(np.sqrt(layout.totals(u**2) / layout.counts))
-    noise = regression.linearised.refit(scale * np.random.default_rng(0).standard_normal((_PROBES, layout.rows)))
-    shares = np.vecdot(noise, _lagged(regression, noise)) / squares(noise)
-    distance = abs(_lag_share(regression) - shares.mean())
-    return bool(distance > -special.stdtrit(_PROBES - 1, level / 2) * shares.std(ddof=1))
+    noise = regression.linearised.refit(scale * np.random.default_rng(0).standard_normal((probes, layout.rows)))
+    return np.vecdot(noise, _lagged(regression, noise)) / squares(noise)
+
+
+def _beside_factors(regression: Regression) -> Row:
+    """Baltagi and Li's score against simulated moments, whose own error the F distribution allows for."""
+    shares = _shares_of_white_noise(regression)
+    statistic = float((_lag_share(regression) - shares.mean()) ** 2 / shares.var(ddof=1) / (1 + 1 / len(shares)))
+    return Row(statistic, 1, float(special.fdtrc(1, len(shares) - 1, statistic)))
 
 
 def doubted_if_correlated(regression: Regression, rows: dict[str, Row], names: Iterable[str]) -> dict[str, Row]:

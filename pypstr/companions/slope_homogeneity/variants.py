@@ -32,7 +32,7 @@ def slope_homogeneity(
     rows = slope_homogeneity_rows(regression, tested)
     if not regression.is_dynamic:
         rows = doubted_if_correlated(regression, rows, (name for name in VARIANTS if name != "LM_ac"))
-    frame = as_frame(advising(doubted_if_shocks(regression, rows), "delta_adj", "LM_ac"))
+    frame = as_frame(advising(doubted_if_shocks(regression, rows, takes_factors=False), "delta_adj", "LM_ac"))
     frame.attrs["regressors"] = names
     return frame
 

@@ -92,7 +92,9 @@ class ThresholdSearch:
     def variance(self, ssr: float) -> float:
         """σ̂², kept above rounding error so that a perfect fit gives a huge F and not a division by zero."""
         floor = 1e-14 * float(squares(self.null.residuals))
-        return max(ssr, floor) / (self.null.layout.rows - self.null.layout.individuals)
+        layout = self.null.layout
+        # Hansen counts only the individual effects. Factors use up too many rows to be left out.
+        return max(ssr, floor) / (layout.rows - (layout.individuals if layout.absorbing is None else layout.absorbed))
 
     def bootstrap(self, count: int, draws: int, resample: Callable[[Floats], Floats]) -> Floats:
         """F for one more threshold, on samples made of the fit with `count` of them and its `resample`d residuals."""

@@ -13,16 +13,17 @@ from pypstr.report.formats import html
 from pypstr.report.words import count, level, p_equals, percent, pvalue, series, significant, stars, whole
 
 
-def regime_names(fit: ThresholdFit) -> list[str]:
+def regime_names(fit: ThresholdFit, up_to: str = "<=") -> list[str]:
     """As in "q <= 1.5", "1.5 < q <= 3" and "q > 3", with as many digits as tell the thresholds apart."""
     digits = next(d for d in range(4, 18) if len({f"{c:.{d}g}" for c in fit.thresholds}) == len(fit.thresholds))
     cuts = [f"{c:.{digits}g}" for c in fit.thresholds]
-    middle = [f"{low} < {fit.tvar} <= {high}" for low, high in pairwise(cuts)]
-    return [f"{fit.tvar} <= {cuts[0]}", *middle, f"{fit.tvar} > {cuts[-1]}"]
+    middle = [f"{low} < {fit.tvar} {up_to} {high}" for low, high in pairwise(cuts)]
+    return [f"{fit.tvar} {up_to} {cuts[0]}", *middle, f"{fit.tvar} > {cuts[-1]}"]
 
 
 def errors_note(fit: ThresholdFit) -> str:
-    return f"{origin_of(fit).regimes.covariance.description}, and take the thresholds as known"
+    quantiles = f" (t with {fit.df:g} degrees of freedom)" * isfinite(fit.df)
+    return f"{origin_of(fit).regimes.covariance.description}{quantiles}, and take the thresholds as known"
 
 
 def intervals_note(fit: ThresholdFit, where: str = "") -> str:
@@ -83,13 +84,12 @@ def printout(fit: ThresholdFit, digits: int = 4) -> list[Block]:
         ]
         for (name, value), error, p in estimates
     ]
-    quantiles = f" The p-values are from t with {fit.df:g} degrees of freedom." * isfinite(fit.df)
     return [
         Heading(f"Threshold model of {origin_of(fit).results.panel.dep} in {fit.tvar}"),
         finding(fit, digits),
         Table.of(["Regime", "Rows", "Share"], regimes),
         Table.of(["Coefficient", "Estimate", "Std. error", "p-value"], coefficients),
-        Note(f"Standard errors are {errors_note(fit)}.{quantiles} {intervals_note(fit)}"),
+        Note(f"Standard errors are {errors_note(fit)}. {intervals_note(fit)}"),
         *tests(fit, digits),
         *map(Caution, fit.warnings),
     ]

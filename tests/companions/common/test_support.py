@@ -32,7 +32,7 @@ SUPPORTED = {
     partial(diagnostics.stability, draws=9): CLUSTERED,
     partial(diagnostics.threshold_effect, draws=9): CLUSTERED,
     diagnostics.common_transition_by_individual: ("jackknife",),
-    diagnostics.serial_correlation: ("jackknife",),
+    diagnostics.serial_correlation: ("factors", "cce", "jackknife"),
     diagnostics.slope_homogeneity: ("jackknife",),
     alternatives.heterogeneous_slopes: ("jackknife",),
     partial(alternatives.threshold_model, draws=9): (*CLUSTERED, "periods", "twoway"),
