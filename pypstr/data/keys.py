@@ -15,7 +15,9 @@ from pypstr.errors import PSTRError
 
 @dataclass(frozen=True)
 class Keying:
-    """How rows are identified: by blocks of `length` rows as in R, by two columns, or else by the MultiIndex."""
+    """How rows are identified: by blocks of `length` rows as in R, by two columns, by `time` alone in one series,
+    or else by the MultiIndex.
+    """
 
     length: int | None = None
     entity: str | None = None
@@ -31,15 +33,22 @@ class Keying:
             return cls(length=whole(length, "iT", "the number of periods for each individual"))
         if entity is None and time is None and frame.index.nlevels == 2:
             return cls()
+        if entity is None and time is not None:
+            return cls(time=str(_column_or_index(frame, time).name))
         if entity is None or time is None:
             raise PSTRError(
                 "Say how the rows form a panel: give both entity= and time= (column names), or an (entity, time) "
-                "MultiIndex, or, as in R, iT for rows sorted by individual and then time."
+                "MultiIndex, or, as in R, iT for rows sorted by individual and then time. One series needs only time=."
             )
         keying = cls(entity=find(frame, entity, "entity"), time=find(frame, time, "time"))
         if keying.entity == keying.time:
             raise PSTRError(f"entity and time are both '{keying.time}'. They must be different columns.")
         return keying
+
+    @property
+    def one_series(self) -> bool:
+        """Whether the user has said that there is just one, by giving `time` alone."""
+        return self.entity is None and self.time is not None
 
     def labels(self, frame: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
         """Each row's individual and period, as the user wrote them."""
@@ -51,6 +60,8 @@ class Keying:
                 )
             entity, time = np.divmod(np.arange(len(frame)), self.length)
             return pd.Series(entity + 1, name="entity"), pd.Series(time + 1, name="time")
+        if self.one_series:
+            return pd.Series(np.ones(len(frame), np.int64), name="series"), _column_or_index(frame, self.time)
         if self.entity is not None:
             return frame[find(frame, self.entity, "entity")], frame[find(frame, self.time, "time")]
         if frame.index.nlevels != 2:
@@ -68,6 +79,12 @@ class Keying:
         order = np.argsort(code, kind="stable")
         if (repeated := np.flatnonzero(np.diff(code[order]) == 0)).size:
             first, second = known[order[repeated[0] : repeated[0] + 2]]
+            if self.one_series:
+                raise PSTRError(
+                    f"With time= alone the data are one series, but {times.name} = {times.iloc[first]} occurs twice, "
+                    f"in {describe_row(frame.index, first)} and {describe_row(frame.index, second)}. For a panel give "
+                    f"both entity= and time=; otherwise drop or merge the duplicates ({len(repeated)} in all)."
+                )
             raise PSTRError(
                 f"({entities.name}, {times.name}) = ({entities.iloc[first]}, {times.iloc[first]}) occurs twice, in "
                 f"{describe_row(frame.index, first)} and {describe_row(frame.index, second)}. Each individual can "
@@ -100,6 +117,13 @@ def positions_beside(times: pd.Series, calendar: pd.Index | None) -> tuple[Ints,
     both = times if calendar is None else pd.concat([times, calendar.to_series()], ignore_index=True)
     positions = calendar_positions(both, str(times.name))
     return positions[: len(times)], positions[len(times) :]
+
+
+def _column_or_index(frame: pd.DataFrame, time: Any) -> pd.Series:
+    """A single series usually has its dates in the index."""
+    if isinstance(time, str) and time not in frame.columns and list(frame.index.names) == [time]:
+        return pd.Series(frame.index, name=time)
+    return frame[find(frame, time, "time")]
 
 
 def _numbered(labels: pd.Series) -> tuple[Ints, pd.Index]:

@@ -3,7 +3,12 @@
 from pypstr.diagnostics.instruments import instrument_tests
 from pypstr.diagnostics.linearity import monte_carlo_linearity, stability, threshold_effect
 from pypstr.diagnostics.residuals import cross_section_dependence, serial_correlation, slope_homogeneity
-from pypstr.diagnostics.transitions import common_transition, common_transition_by_individual, remaining_transitions
+from pypstr.diagnostics.transitions import (
+    common_transition,
+    common_transition_by_individual,
+    remaining_transitions,
+    transition_shape,
+)
 
 __all__ = [
     "common_transition",
@@ -16,4 +21,5 @@ __all__ = [
     "slope_homogeneity",
     "stability",
     "threshold_effect",
+    "transition_shape",
 ]

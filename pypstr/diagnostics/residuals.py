@@ -5,18 +5,20 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pypstr.companions.dependence import pairwise
-from pypstr.companions.serial_correlation import first_order
+from pypstr.companions.serial_correlation import higher_order
 from pypstr.companions.slope_homogeneity import variants
 from pypstr.model import PSTR, results_of
 
 
-def serial_correlation(model: PSTR) -> pd.DataFrame:
-    """Test for first-order correlation of the errors over time.
+def serial_correlation(model: PSTR, order: int = 1) -> pd.DataFrame:
+    """Test for correlation of the errors over time.
 
     Parameters
     ----------
     model : PSTR
         The residuals are those of its fit, or of the linear model if it has none. It is not changed.
+    order : int
+        The lags 1 to `order` are tested jointly. Above 1, `.attrs["autocorrelations"]` has one for each lag.
 
     Returns
     -------
@@ -32,7 +34,7 @@ def serial_correlation(model: PSTR) -> pd.DataFrame:
     >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year")
     >>> table = pypstr.diagnostics.serial_correlation(m)
     """
-    return first_order.serial_correlation(results_of(model))
+    return higher_order.serial_correlation(results_of(model), order)
 
 
 def slope_homogeneity(

@@ -4,6 +4,7 @@ import pandas as pd
 
 from pypstr.companions.common_transition import by_individual, pooled
 from pypstr.companions.remaining_transitions import forms
+from pypstr.companions.transition_shape import parity
 from pypstr.model import PSTR, results_of
 
 
@@ -28,7 +29,7 @@ def common_transition(model: PSTR) -> pd.DataFrame:
     >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
     >>> table = pypstr.diagnostics.common_transition(m)
     """
-    return pooled.common_transition(results_of(model))
+    return pooled.with_remedy(pooled.common_transition(results_of(model)))
 
 
 def common_transition_by_individual(model: PSTR) -> pd.DataFrame:
@@ -87,3 +88,35 @@ def remaining_transitions(model: PSTR, tvar: str | int | None = None, *, im: int
     ['r=1 LM', 'r=1 F', 'r=1 LR', 'r=1 robust']
     """
     return forms.remaining_transitions(results_of(model), tvar, im)
+
+
+def transition_shape(model: PSTR, tvar: str | int | None = None, *, centre: float | None = None) -> pd.DataFrame:
+    """Choose between a logistic and an exponential transition, by Escribano and Jordá's rule. No fit is needed.
+
+    Around its centre a logistic has odd powers of q, and an exponential has even ones. Each row tests the powers, up to
+    the fourth, that its shape would bring. The row with the smaller p-value is the shape to fit.
+
+    Parameters
+    ----------
+    model : PSTR
+        The data and the variables. It is not changed.
+    tvar : str or int, optional
+        The transition variable; by default the fitted or the only candidate.
+    centre : float, optional
+        Where the transition is thought to be; by default the mean of q. The rule is less reliable far from it.
+
+    Returns
+    -------
+    DataFrame
+        The rows `logistic` and `exponential`: the F `statistic`, `df`, `df2` and `pvalue`, and `pvalue_robust`, which
+        is clustered, or for one series robust to heteroskedasticity. `.attrs["selected"]` is the shape chosen.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> data = pypstr.simulation.panel("baseline", N=400, T=10, seed=1)
+    >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year")
+    >>> pypstr.diagnostics.transition_shape(m, "q").attrs["selected"]
+    'logistic'
+    """
+    return parity.transition_shape(results_of(model), tvar, centre)

@@ -17,6 +17,7 @@ from pypstr.data.panel import Variables, build_panel
 from pypstr.errors import warn
 from pypstr.model.calls import after_draws, step_lines, written
 from pypstr.model.display import Display
+from pypstr.model.one_series import OneSeries
 from pypstr.model.plotting import Plotting
 from pypstr.model.post_estimation import PostEstimation
 from pypstr.model.r_fields import RFields
@@ -29,7 +30,7 @@ from pypstr.steps.request import Form
 from pypstr.steps.testing import Resampling, resampling
 
 
-class PSTR(RFields, PostEstimation, Plotting, Display):
+class PSTR(RFields, PostEstimation, OneSeries, Plotting, Display):
     """A panel smooth transition regression: y = μ_i + λ_t + β₀'x + β₁'k·g(q; γ, c) + u.
 
     Variables are columns, by name or by position counting from 1, or terms such as "log(x)" and "lag(x, 2)".

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from pypstr.notes.kind import Note, diagnose
 from pypstr.results import Fit, Results
 from pypstr.steps.estimator_warnings import estimator_warnings
+from pypstr.steps.shape_warnings import shape_warnings
 from pypstr.steps.shock_warnings import shock_warnings
 
 Check = Callable[[Results, Fit], Iterable[Note]]
@@ -16,6 +17,7 @@ Check = Callable[[Results, Fit], Iterable[Note]]
 CHECKS: list[Check] = [
     shock_warnings,
     estimator_warnings,
+    shape_warnings,
 ]
 
 

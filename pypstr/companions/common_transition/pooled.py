@@ -18,6 +18,8 @@ from pypstr.core.inference.lm import robust_lm, standard_lm
 from pypstr.core.linalg.arrays import Floats, ratio, squares, stack
 from pypstr.core.linalg.basis import orthonormalise, rank
 from pypstr.errors import PSTRError
+from pypstr.notes.kind import warn
+from pypstr.notes.shapes import NOT_COMMON
 from pypstr.results import Results
 
 VARIANTS = ("standard", "white", "entity", "time")
@@ -45,6 +47,15 @@ def shared_transition(results: Results, caller: str, *supported: str) -> Regress
             "the fit without common=False."
         )
     return inputs.current_regression(results)
+
+
+def with_remedy(table: pd.DataFrame) -> pd.DataFrame:
+    """Name the alternative model if the variant that assumes least, of those not in doubt, rejects."""
+    sound = [name for name in ("entity", "white", "standard") if name not in table.attrs["doubts"]]
+    if sound and table["pvalue"][sound[0]] <= 0.05:
+        table.attrs["suggestion"] = str(note := NOT_COMMON(variant=sound[0], pvalue=table["pvalue"][sound[0]]))
+        warn(note)
+    return table
 
 
 def separate_directions(regression: Regression) -> Floats:

@@ -1,0 +1,1 @@
+"""Is the transition logistic or exponential?"""

@@ -1,0 +1,1 @@
+"""Forecasts and impulse responses of one series with lags of y, by simulation."""

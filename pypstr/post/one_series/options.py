@@ -1,0 +1,52 @@
+"""What forecasts and impulse responses share: their options, and the check that the paths stay in reach."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pypstr import arguments
+from pypstr.companions.common.options import seed_of_call
+from pypstr.core.linalg.arrays import Floats
+from pypstr.errors import PSTRError
+from pypstr.notes import one_series as said
+from pypstr.notes.kind import warn
+from pypstr.post.inference import confidence_level
+
+_MOST_STEPS, _MOST_DRAWS = 1_000, 20_000
+# A path has run away once it is this many times the range of y outside that range.
+_AWAY = 10
+
+
+@dataclass(frozen=True)
+class Options:
+    steps: int
+    level: float
+    draws: int
+    seed: int
+
+    @classmethod
+    def of(cls, steps: Any, level: Any, draws: Any, seed: Any) -> "Options":
+        steps = arguments.whole(steps, "steps", "the number of periods ahead", 1, _MOST_STEPS, "it would take long")
+        draws = arguments.whole(draws, "draws", "the number of bootstrap refits", 1, _MOST_DRAWS, "it would take long")
+        level = confidence_level(level, None)
+        if (draws + 1) * (1 - level) < 2 - 1e-9:
+            raise PSTRError(
+                f"draws={draws} are too few for a {100 * level:g}% interval. Give at least "
+                f"{int(np.ceil(2 / (1 - level) - 1e-9)) - 1}."
+            )
+        return cls(steps, level, draws, seed_of_call(seed))
+
+    def interval(self, values: Floats) -> Floats:
+        """The two ends, over the last axis."""
+        return np.quantile(values, [(1 - self.level) / 2, (1 + self.level) / 2], axis=-1, method="weibull")
+
+    def record(self) -> dict[str, Any]:
+        return {"level": self.level, "draws": self.draws, "seed": self.seed}
+
+
+def warn_if_explosive(paths: Floats, y: Floats) -> None:
+    """`paths` is (steps, paths), at the estimate."""
+    away = np.abs(paths - y.mean()) > (_AWAY + 0.5) * np.ptp(y)
+    if away.any():
+        warn(said.EXPLOSIVE(share=100 * away.any(axis=0).mean(), step=away.any(axis=1).argmax() + 1))

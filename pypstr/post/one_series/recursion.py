@@ -1,0 +1,110 @@
+"""The fitted model as a recursion y_t = f(state) + e_t, at the estimate and at bootstrap estimates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.newton import ENOUGH, refine
+from pypstr.core.fit.switching import Surface
+from pypstr.core.linalg.arrays import Floats, combine
+from pypstr.errors import PSTRError
+from pypstr.post.one_series.state import FIXED, States
+from pypstr.results import TIME, Fit, Results
+
+# Paths are held within this many standard deviations of y from its mean, so that an explosive one cannot overflow.
+_FAR = 1e9
+_ITERATIONS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """A row for each estimate."""
+
+    constant: Floats
+    linear: Floats
+    switching: Floats
+    theta: Floats
+
+    def take(self, rows: slice) -> "Parameters":
+        return Parameters(self.constant[rows], self.linear[rows], self.switching[rows], self.theta[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Recursion:
+    fit: Fit
+    states: States
+    linear_names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, results: Results, what: str) -> "Recursion":
+        fit, panel = results.require_fit(what), results.panel
+        if panel.layout.individuals > 1:
+            raise PSTRError(
+                f"{what} is for one time series, and these data have {panel.layout.individuals} individuals. Make a "
+                "model of one of them, with time= and no entity; or use predict(data) for the panel."
+            )
+        # Errors that allow for autocorrelation say that the shocks are not independent, as simulated ones are.
+        results.choices.refuse(what, but=("vcov",) * (results.choices.vcov == "white"))
+        names = dict.fromkeys((*panel.indep, *sum(fit.block_names, ()), *fit.q_variables))
+        variables = {name: panel.column(name) for name in names} | {TIME: panel.layout.trend}
+        return cls(fit, States.of(panel, variables, what), panel.indep)
+
+    @property
+    def shocks(self) -> Floats:
+        """The residuals, scaled up for the degrees of freedom that the fit took."""
+        u = self.fit.residuals
+        return u * np.sqrt(len(u) / (len(u) - 1 - len(self.fit.values)))
+
+    def estimate(self) -> Parameters:
+        arrays = self.fit.arrays
+        return _given_theta(arrays, arrays.y[None], arrays.estimate.theta[None])
+
+    def redrawn(self, draws: int, rng: np.random.Generator) -> Iterator[Parameters]:
+        """Refits of the wild bootstrap with fixed regressors, in blocks."""
+        arrays = self.fit.arrays
+        problem, fitted = arrays.problem, arrays.y - self.fit.residuals
+        for done in range(0, draws, problem.batch):
+            y = fitted + self.shocks * rng.choice([-1.0, 1.0], (min(problem.batch, draws - done), len(fitted)))
+            theta = np.tile(arrays.estimate.theta, (len(y), 1))
+            if arrays.box is not None:
+                theta = refine(problem.with_y(y), theta, arrays.box, ENOUGH, _ITERATIONS).theta
+            yield _given_theta(arrays, y, theta)
+
+    def paths(self, parameters: Parameters, start: Floats, shocks: Floats) -> Iterator[Floats]:
+        """y at each step, (estimates, paths). `start` is (state, paths), and `shocks` (steps, [estimates,] paths)."""
+        state = np.array(np.broadcast_to(start, (len(parameters.constant), len(start), shocks.shape[-1])))
+        y = self.fit.arrays.y
+        low, high = y.mean() - _FAR * y.std(), y.mean() + _FAR * y.std()
+        for shock in shocks:
+            value = np.clip(self._mean(parameters, state) + shock, low, high)
+            yield value
+            state[:, FIXED + 1 :] = state[:, FIXED:-1]
+            state[:, FIXED] = value
+            state[:, 1] += self.states.tick
+
+    def _mean(self, parameters: Parameters, state: Floats) -> Floats:
+        def weights(names: tuple[str, ...]) -> Floats:
+            return np.array([self.states.weights[name] for name in names])
+
+        model = self.fit.arrays.switching
+        value = parameters.constant[:, None] + combine(parameters.linear @ weights(self.linear_names), state)
+        q = tuple(self.states.weights[one.variable] @ state for one in self.fit.transitions)
+        surface = Surface(replace(model, q=q), parameters.theta)
+        for block, names, at in zip(model.blocks, self.fit.block_names, model.beta_slices, strict=True):
+            value += surface.weighted(combine(parameters.switching[:, at] @ weights(names), state), block)
+        return value
+
+
+def _given_theta(arrays: Fitted, y: Floats, theta: Floats) -> Parameters:
+    """Least squares for each row of y, at its own θ."""
+    switching, rest = np.zeros((len(y), 0)), y
+    if arrays.switching.blocks:
+        point = arrays.problem.with_y(y).at(theta)
+        switching = point.beta
+        rest = y - combine(switching, point.surface.terms())
+    centred = arrays.x - arrays.x.mean(axis=1, keepdims=True)
+    scale = centred.std(axis=1)
+    linear = np.linalg.lstsq(centred.T / scale, (rest - rest.mean(axis=1, keepdims=True)).T)[0].T / scale
+    return Parameters(rest.mean(axis=1) - linear @ arrays.x.mean(axis=1), linear, switching, theta)
