@@ -59,6 +59,7 @@ CASES = {
     "gmm-lag-switches": Case("dynamic", (200, 8), GMM, switching=("y_lag", "x"), claimed=False),
     "half-panel": Case("dynamic", (40, 24), HALF),
     "half-panel-gaps": Case("dynamic", (40, 24), HALF, gaps=True),
+    "half-panel-factors": Case("dynamic", (30, 25), HALF | {"factors": 2}, claimed=False),
     "half-panel-lag-switches": Case("dynamic", (30, 25), HALF, switching=("y_lag", "x"), claimed=False),
 }
 
@@ -90,7 +91,7 @@ def with_transition(case: Case, rng: np.random.Generator) -> Figures:
         figures["long_run"] = covered(model.long_run(), "x", truth / (1 - PERSISTENCE))
     evaluated = model.WCB_TVTest(199, seed=seed).WCB_HETest(iB=199, seed=seed).to_dict()["evaluation"]
     figures |= {name: evaluated[f"{name}_bootstrap"][0]["WCB_PV"] <= 0.05 for name in ("constancy", "heterogeneity")}
-    if case.options != HALF:
+    if case.options.get("dynamic") != "half-panel":
         pvalues = pypstr.diagnostics.instrument_tests(model)["pvalue"]
         figures |= {name: pvalues[name] <= 0.05 for name in ("J", "AR2") if name in pvalues}
         figures["weak"] = any(getattr(note, "code", "") == "weak-instruments" for note in model.warnings)

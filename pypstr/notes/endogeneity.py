@@ -18,6 +18,15 @@ WEAK_INSTRUMENTS = Kind(
     rank=2,
 )
 
+MANY_INSTRUMENTS = Kind(
+    "many-instruments",
+    "GMM has {instruments} instruments for {clusters} clusters. So many bring back the bias of least squares, and "
+    "their validity cannot be tested.",
+    'Use fewer gmm_lags (--gmm-lags) or switching regressors, or dynamic="half-panel" (--dynamic half-panel).',
+    explains=("weak-instruments",),
+    rank=2,
+)
+
 ENDOGENOUS_TRANSITION = Kind(
     "endogenous-transition",
     "The transition variable {names} is endogenous, so functions of its first-stage fit stand in for it among the "

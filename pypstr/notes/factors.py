@@ -6,7 +6,7 @@ COMMON_SHOCKS = Kind(
     "common-shocks",
     "The residuals of different individuals move together (test of independence: p {pvalue}). Such common shocks "
     "make the tests find transitions that are not there, and make the standard errors too small.",
-    'Make the model with factors="auto" (--factors auto).',
+    "Make the model with {option}.",
     rank=1,
 )
 SHOCKS_REMAIN = Kind(

@@ -38,9 +38,10 @@ def difference_gmm(panel: Panel, choices: Choices, endogenous: list[str], outsid
         known = np.array([row * (layout.slot == slot) for row, slot in cells]).reshape(-1, layout.rows)
     suspects = np.array([panel.y, past.earlier(1), *map(panel.column, (*carriers, *endogenous))])
     source = Differences(suspects, known[known.any(axis=1)], outside)
+    method = f"difference GMM on {layout.follows.sum():,} differences"
     if every:
-        return TwoStep(source, "two-step difference GMM, with every lag from 2 on as an instrument", _too_many)
-    return Instrumental(source, f"one-step difference GMM, with lags {first} to {last} as collapsed instruments")
+        return TwoStep(source, f"two-step {method}, with every lag from 2 on as an instrument", _too_many)
+    return Instrumental(source, f"one-step {method}, with lags {first} to {last} as collapsed instruments")
 
 
 def _too_many(instruments: int, clusters: int) -> PSTRError:

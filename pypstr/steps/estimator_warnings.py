@@ -28,6 +28,8 @@ def estimator_warnings(results: Results, fit: Fit) -> Iterator[Note]:
     if weak := [f"'{label}' (F = {value:.2g})" for label, value in strengths.items() if value < _STRONG]:
         fix = "Find stronger instruments" if results.choices.instruments else _GMM_FIX
         yield endogeneity.WEAK_INSTRUMENTS(terms=", ".join(weak), least=_STRONG, fix=fix)
+    if results.choices.dynamic == "gmm" and len(validity.basis) >= (clusters := fit.arrays.layout.clusters):
+        yield endogeneity.MANY_INSTRUMENTS(instruments=len(validity.basis), clusters=clusters)
     suspects = endogenous(results.panel, results.choices.instruments or {})
     if names := [name for name in dict.fromkeys(fit.q_variables) if name in suspects]:
         yield endogeneity.ENDOGENOUS_TRANSITION(names=quoted(names))
@@ -39,7 +41,10 @@ def validity_of(results: Results, fit: Fit | None) -> Validity | None:
         return None
     equation = fit.arrays.equation if fit else results.panel.equation(Switching())
     theta = fit.arrays.estimate.theta if fit else np.zeros(0)
-    return Validity(estimator, equation, theta, partial(results.covariance.sums, equation.layout))
+    # The two-way covariance is a difference, which can weight nothing.
+    layout, covariance = equation.layout, results.covariance
+    sums = layout.cluster_totals if covariance.by_cluster else partial(covariance.sums, layout)
+    return Validity(estimator, equation, theta, sums)
 
 
 def _lagged_dependent(results: Results, fit: Fit) -> Iterator[Note]:

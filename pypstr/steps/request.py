@@ -66,6 +66,11 @@ class Form:
             each = tuple(variable for variable in variables for _ in panel.indep_k)
             form = cls(switching.separate(), each, tuple((name,) for name in panel.indep_k) * len(variables))
         if time_varying:
+            if results.choices.dynamic == "half-panel":
+                raise PSTRError(
+                    'time_varying cannot be combined with dynamic="half-panel", which takes the two halves of the '
+                    'sample to follow the same model. Use dynamic="gmm", or fit each period on its own.'
+                )
             conventions.require_beyond_r("This model has time-varying coefficients")
             form = form._varying_in_time(
                 panel, arguments.order(int(time_varying is True) or time_varying, "time_varying")

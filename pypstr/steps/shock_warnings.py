@@ -27,9 +27,18 @@ def shock_warnings(results: Results, fit: Fit) -> Iterator[Note]:
         return
     factors, pvalue = results.factors, "< 0.001" if test.pvalue < 0.001 else f"= {test.pvalue:.3f}"
     if factors is None or not (factors.count or factors.automatic):
-        yield said.COMMON_SHOCKS(pvalue=pvalue)
+        yield said.COMMON_SHOCKS(pvalue=pvalue, option=_against_shocks(results))
     elif factors.by_means and test.pvalue < LEVEL_AFTER_FACTORS:
         yield said.SHOCKS_REMAIN(after="beside the cross-section means", pvalue=pvalue, more='"auto"', flag="auto")
     elif not factors.count or test.pvalue < LEVEL_AFTER_FACTORS:
         after = f"beside {factors.description}" if factors.count else "in this fit"
         yield said.SHOCKS_REMAIN(after=after, pvalue=pvalue, more=factors.count + 1, flag=factors.count + 1)
+
+
+def _against_shocks(results: Results) -> str:
+    """The option that the model's estimator can be combined with."""
+    if results.choices.dynamic != "gmm":
+        return 'factors="{0}" (--factors {0})'.format("cce" if results.choices.instruments else "auto")
+    if not results.panel.layout.time_effects:
+        return "time_effects=True (--time-effects)"
+    return 'dynamic="half-panel" and factors="auto" (--dynamic half-panel --factors auto), if it has periods enough'

@@ -44,7 +44,7 @@ class TwoStep(Instrumental):
         layout, first = equation.layout, super().estimate(equation, theta, sums)
         basis, count = instrument_basis(self.source, equation), len(first.beta)
         derivatives = jacobian(equation.x, Surface(equation.switching, theta), first.beta)
-        scores = sums(basis * first.residuals)
+        scores = layout.cluster_totals(basis * first.residuals)
         if (weight := efficient_weight(scores)) is None:
             raise self.too_many(*scores.shape)
         explained, moments = cross(derivatives, basis), basis @ first.residuals
@@ -52,10 +52,11 @@ class TwoStep(Instrumental):
         to_beta = slopes(design, orthonormalise(design), weight.T).T
         step = to_beta @ moments
         left = weight.T @ weight @ (moments - step @ explained[:count])
-        moved = [sums(basis * one) for one in layout.within(derivatives)]
+        moved = [layout.cluster_totals(basis * one) for one in layout.within(derivatives)]
         through = to_beta @ np.transpose([one @ (left @ scores) + scores @ (left @ one) for one in moved])
         through[:, count:] -= to_beta @ explained[count:].T
-        influence = np.vstack([to_beta @ scores + through @ first.influence, first.influence[count:]])
+        own = to_beta @ sums(basis * first.residuals)
+        influence = np.vstack([own + through @ first.influence, first.influence[count:]])
         fitted = first.fitted + step @ derivatives[:count]
         residuals = layout.within(equation.y - fitted)
         return replace(first, beta=first.beta + step, fitted=fitted, residuals=residuals, influence=influence)
