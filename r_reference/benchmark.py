@@ -19,8 +19,8 @@ STAGES = (
     ("LinTest", "`NewPSTR` and `LinTest`", 200),
     ("WCB_LinTest", "`WCB_LinTest`, per draw", 1500),
     ("EstPSTR", "`EstPSTR`, CG from the paper's start", 60),
-    ("EvalTest", "`EvalTest`", 50),
-    ("WCB_TVTest", "`WCB_TVTest`, per draw (ours corrected, so refitting)", 500),
+    ("EvalTest", "`EvalTest`", 200),
+    ("WCB_TVTest", "`WCB_TVTest`, per draw (ours corrected, so refitting)", 1500),
 )
 ANALYSIS_MEGABYTES = 400
 

@@ -1,60 +1,43 @@
 """Time and peak memory on large, long and wide panels, each in a process of its own, and the cost of the import.
 
-python -m validation.scale
+python -m validation.scale [--repeats 3]
+
+A million rows must take at most 12 times as long as 100,000, in no more memory than in the release c6a8214.
 """
 
-import json
-import resource
+import argparse
 import subprocess
 import sys
-import time
-import warnings
 
 from validation.cells import markdown
+from validation.claims import Claims
+from validation.release import RELEASE, ROOT, run, unpacked
 
 # Individuals, periods and regressors, all of which switch.
-SHAPES = ((10_000, 10, 2), (100_000, 10, 2), (20, 5000, 2), (1000, 10, 50))
+SHAPES = (SMALL, LARGE, *_) = ((10_000, 10, 2), (100_000, 10, 2), (20, 5000, 2), (1000, 10, 50))
 STAGES = ("`PSTR`", "`LinTest`", "`WCB_LinTest`, 199 draws", "global fit", "`EvalTest`")
 IMPORT = "import time, pandas, scipy.stats; t = time.perf_counter(); import pypstr; print(time.perf_counter() - t)"
 
 
-def measure(individuals: int, periods: int, regressors: int) -> list[float]:
-    """Seconds for each stage, and then the peak of this process in MB."""
-    import numpy as np
-
-    import pypstr
-
-    warnings.simplefilter("ignore", pypstr.PSTRWarning)
-    frame = pypstr.simulation.panel("baseline", N=individuals, T=periods, seed=1)
-    names = [f"x{j + 1}" for j in range(regressors)]
-    frame[names[2:]] = np.random.default_rng(1).normal(size=(len(frame), regressors - 2))
-    marks = [time.perf_counter()]
-    model = pypstr.PSTR(frame, "y", names, tvars="q", entity="unit", time="year")
-    marks.append(time.perf_counter())
-    for step in (model.LinTest, lambda: model.WCB_LinTest(199, seed=1), lambda: model.EstPSTR(iq="q"), model.EvalTest):
-        step()
-        marks.append(time.perf_counter())
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return [*np.diff(marks).tolist(), peak / 1e6]
-
-
-def _output(*arguments: object) -> str:
-    return subprocess.check_output([sys.executable, *map(str, arguments)], text=True)
-
-
 def main() -> None:
-    rows = []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3)
+    repeats, claims, rows, found = parser.parse_args().repeats, Claims(), [], {}
     for shape in SHAPES:
-        *seconds, peak = json.loads(_output("-m", "validation.scale", *shape))
-        rows.append((*(f"{size:,}" for size in shape), *(f"{s:.2f}" for s in (*seconds, sum(seconds))), f"{peak:.0f}"))
+        one = found[shape] = run(ROOT, "scale", *shape, repeats)
+        seconds = (f"{s:.2f}" for s in (*one["seconds"], sum(one["seconds"])))
+        rows.append((*(f"{size:,}" for size in shape), *seconds, f"{one['megabytes']:.0f}"))
     print(markdown(("N", "T", "Regressors", *STAGES, "Total, s", "Peak, MB"), rows))
-    print(
-        f"\nimport pypstr adds {min(float(_output('-c', IMPORT)) for _ in range(3)):.2f} s to pandas and scipy.stats."
-    )
+    with unpacked() as release:
+        then = run(release, "scale", *LARGE, repeats)["megabytes"]
+    ratio = sum(found[LARGE]["seconds"]) / sum(found[SMALL]["seconds"])
+    claims.between("The time of a million rows over that of 100,000", ratio, high=12)
+    claims.between("The peak memory of a million rows, in MB,", found[LARGE]["megabytes"], high=then)
+    print(f"\nA million rows take {ratio:.1f} times as long as 100,000. {RELEASE} needs {then:.0f} MB for them.")
+    added = min(float(subprocess.check_output([sys.executable, "-c", IMPORT], cwd=ROOT)) for _ in range(3))
+    print(f"import pypstr adds {added:.2f} s to pandas and scipy.stats.")
+    claims.exit()
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        print(json.dumps(measure(*map(int, sys.argv[1:]))))
-    else:
-        main()
+    main()

@@ -5,8 +5,7 @@ it, dropping eigenvalues below 1e-10 of the largest, and on real data some that 
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import eigsh
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats, cross, ratio
@@ -14,6 +13,7 @@ from pypstr.errors import PSTRError
 
 _CUTOFF = 1e-10
 # Individuals with d within this factor of the cutoff are treated exactly; for the rest a series in 1/_NEAR converges.
+# A larger factor needs fewer terms for the same accuracy.
 _NEAR, _TERMS = 16, 12
 _MOST_NEAR = 3000
 
@@ -24,9 +24,9 @@ class IndividualColumns:
     def __init__(self, layout: Layout, dense: Floats, pieces: Floats) -> None:
         self._layout, self._dense, self._pieces = layout, dense, pieces
         self._a, self._b, self._d = cross(dense, dense), layout.totals(dense * pieces).T, layout.totals(pieces**2)
-        self._moments = sparse.block_array([[self._a, self._b.T], [self._b, sparse.diags_array(self._d)]], format="csr")
+        moments = LinearOperator((self.columns,) * 2, lambda v: self._moments(v.reshape(-1, 1)), dtype=float)
         start = np.sin(np.arange(1, self.columns + 1))
-        self._cutoff = _CUTOFF * eigsh(self._moments, k=1, which="LA", v0=start, tol=1e-8)[0][0]
+        self._cutoff = _CUTOFF * eigsh(moments, k=1, which="LA", v0=start, ncv=min(8, self.columns), tol=1e-8)[0][0]
         self._dropped = self._small_eigenvectors()
 
     @property
@@ -45,10 +45,18 @@ class IndividualColumns:
         target = np.vstack([cross(self._dense, variables), self._layout.totals(variables * self._pieces).T])
         solution = np.zeros_like(target)
         for _ in range(7):
-            left = self._kept(target - self._moments @ solution)
+            left = self._kept(target - self._moments(solution))
             top = np.linalg.solve(schur, left[:p] - self._b.T @ (left[p:] / d))
             solution += self._kept(np.vstack([top, (left[p:] - self._b @ top) / d]))
-        return variables - solution[:p].T @ self._dense - self._layout.expand(solution[p:].T) * self._pieces
+        fitted = self._layout.expand(np.ascontiguousarray(solution[p:].T))
+        fitted *= self._pieces
+        fitted += solution[:p].T @ self._dense
+        return np.subtract(variables, fitted, out=fitted)
+
+    def _moments(self, vectors: Floats) -> Floats:
+        """Ṽ'Ṽ times each column."""
+        top, rest = vectors[: len(self._a)], vectors[len(self._a) :]
+        return np.vstack([self._a @ top + self._b.T @ rest, self._b @ top + self._d[:, None] * rest])
 
     def _kept(self, vectors: Floats) -> Floats:
         return vectors - self._dropped @ (self._dropped.T @ vectors)
@@ -61,12 +69,14 @@ class IndividualColumns:
                 f"PSTR 2.1.1's evaluation tests lose {near.sum()} individuals to rounding on these data, too many to "
                 'reproduce. Bring the variables to similar scales, or use compat="corrected".'
             )
+        choices = [(terms, self._d < _NEAR ** (_TERMS / terms) * self._cutoff) for terms in range(1, _TERMS + 1)]
+        terms, near = min(choices, key=lambda choice: p * choice[0] + choice[1].sum())
         exact, far = np.flatnonzero(np.concatenate([np.ones(p, bool), near])), p + np.flatnonzero(~near)
         shrink = (self._cutoff / self._d[~near])[:, None]
-        series = np.hstack([self._b[~near] * shrink**power for power in range(1, _TERMS + 1)])
+        series = np.hstack([self._b[~near] * shrink**power for power in range(1, terms + 1)])
         series = np.linalg.qr(series * ratio(1.0, np.abs(series).max(axis=0, initial=0)))[0]
         space = np.zeros((self.columns, len(exact) + series.shape[1]))
         space[exact, np.arange(len(exact))] = 1
         space[far, len(exact) :] = series
-        values, vectors = np.linalg.eigh(space.T @ (self._moments @ space))
+        values, vectors = np.linalg.eigh(space.T @ self._moments(space))
         return space @ vectors[:, values < self._cutoff]

@@ -30,7 +30,11 @@ class TwoWayEffects:
 
     def explained(self, values: Floats) -> Floats:
         system = self.rows.period_effects
-        totals = system.totals(self.rows.demean(values))
+        if self.rows.is_balanced:
+            totals = system.totals(values)
+            totals -= totals.mean(axis=-1, keepdims=True)
+        else:
+            totals = system.totals(self.rows.demean(values))
         return IndividualEffects(self.rows).explained(values) + np.vecdot(totals, system.solve(totals))
 
     def take(self, rows: Rows, kept: Mask) -> "TwoWayEffects":

@@ -95,9 +95,10 @@ class Regression:
         self.across = self.gram[:, terms]
         self.whitener = whitener(self.across[..., terms], self.noise[:, terms])
         self.accurate = accurate(self.whitener, self.noise[:, terms], draws.allowed)
-        scores = table.families.along(self.functions, draws.products)
+        self.products = draws.products[draws.numbers, : table.width]
+        scores = table.families.along(self.functions, self.products)
         explained = apply(self.whitener, scores[:, terms])
-        self.beta, self.ssr = combine(explained, self.whitener), draws.total - squares(explained)
+        self.beta, self.ssr = combine(explained, self.whitener), draws.total[draws.numbers] - squares(explained)
         self.scores = scores - combine(self.beta, self.across)
         # D = ∂(β'Z)/∂θ, as weights on the variables.
         self.slope = np.zeros((len(scores), table.of_theta.max() + 1, scores.shape[1]))
@@ -108,7 +109,7 @@ class Regression:
 class Condensed:
     """An `Objective` for draws, which have these `products` with the fixed variables and this `total` sum of squares.
 
-    `on_rows` makes the `Problem` of some of them, by their `numbers`. `allowed` is the error in a switching term.
+    Those meant have these `numbers`, of which `on_rows` makes a `Problem`. `allowed` is the error in a switching term.
     """
 
     layout: Layout
@@ -124,7 +125,7 @@ class Condensed:
         return self.table.model
 
     def take(self, samples: Ints) -> "Condensed":
-        return replace(self, numbers=self.numbers[samples], products=self.products[samples], total=self.total[samples])
+        return replace(self, numbers=self.numbers[samples])
 
     def resolved(self, sampled: list[Sampled]) -> Ints:
         """The samples whose transition functions the nodes are fine enough for."""
@@ -132,14 +133,14 @@ class Condensed:
         return np.flatnonzero(np.all(fine, axis=0))
 
     def quadratic(self, theta: Floats, below: Floats | None = None) -> Quadratic:
-        count, size, shared = len(self.total), theta.shape[-1], theta.ndim == 1
+        count, size, shared = len(self.numbers), theta.shape[-1], theta.ndim == 1
         result = np.empty(count), np.empty((count, size)), np.empty((count, size, size))
         left = np.ones(count, bool)
         if count * self.layout.rows > _FEW_CELLS:
             sampled = self.table.sample(np.atleast_2d(theta))
             if len(kept := self.resolved(sampled)):
                 draws = np.arange(count) if shared else kept
-                good, *found = (self if len(draws) == count else self.take(draws))._quadratic(sampled, kept, shared)
+                good, *found = self.take(draws)._quadratic(sampled, kept, shared)
                 left[draws] = ~good
                 for whole, part in zip(result, found, strict=True):
                     whole[draws] = part
@@ -152,11 +153,11 @@ class Condensed:
 
     def _quadratic(self, sampled: list[Sampled], kept: Ints, shared: bool) -> tuple[Mask, Floats, Floats, Floats]:
         """As `Point.derivatives`, after which samples are accurate."""
-        table, model, count = self.table, self.switching, len(self.total)
+        table, model, count = self.table, self.switching, len(self.numbers)
         fit = Regression(table, self, sampled, kept)
         betas = [fit.beta[:, part] for part in model.beta_slices]
         fitted = [(beta[..., None] * f[:, :1]).reshape(count, -1) for beta, f in zip(betas, fit.functions, strict=True)]
-        residual = self.products[:, : table.width] - np.hstack(fitted) @ table.gram
+        residual = fit.products - np.hstack(fitted) @ table.gram
         hessian = fit.slope @ fit.gram @ fit.slope.mT
         for j, (one, at) in enumerate(zip(sampled, model.theta_slices, strict=True)):
             rows, nodes = slice(None) if shared else kept, one.functions.shape[-1]

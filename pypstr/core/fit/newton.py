@@ -107,18 +107,19 @@ def _feasible_step(
 ) -> Floats:
     """A trust-region step in the parameters that no limit holds back."""
     held = (at_lower & (gradient >= 0)) | (at_upper & (gradient <= 0))
+    values, vectors, changed = np.empty_like(gradient), np.empty_like(hessian), np.ones(len(held), bool)
     while True:
         free = ~held
-        step = _trust_step(gradient * free, hessian * free[:, :, None] * free[:, None, :], radius, group) * free
+        values[changed], vectors[changed] = np.linalg.eigh((hessian * (free[:, :, None] & free[:, None, :]))[changed])
+        step = _trust_step(gradient * free, values, vectors, radius, group) * free
         outward = (at_lower & (step < 0)) | (at_upper & (step > 0))
-        if not outward.any():
+        if not (changed := outward.any(axis=1)).any():
             return step
         held |= outward
 
 
-def _trust_step(gradient: Floats, hessian: Floats, radius: Floats, group: Ints) -> Floats:
+def _trust_step(gradient: Floats, values: Floats, vectors: Floats, radius: Floats, group: Ints) -> Floats:
     """Minimise the quadratic model within the radius (Moré and Sorensen 1983), in the Hessian's eigenvectors."""
-    values, vectors = np.linalg.eigh(hessian)
     slope, radius = combine(gradient, vectors), np.maximum(radius, 1e-30)[:, None]
     tiny = 1e-13 * np.abs(values).max(axis=1, keepdims=True) + 1e-100
     # Newton's iteration on the shift converges from below, and no smaller shift than this can be enough.
@@ -132,8 +133,8 @@ def _trust_step(gradient: Floats, hessian: Floats, radius: Floats, group: Ints) 
         excess = np.maximum(length / radius - 1, 0) * (np.bincount(group, ~near[:, 0]) > 0)[group, None]
         shift += excess * ratio(length**2, (step**2 / curvature).sum(axis=1, keepdims=True))
     # On a saddle, as where c₁ = c₂, the gradient shows no way down but the lowest eigenvector does.
-    saddle = (values[:, 0] < -1e3 * tiny[:, 0]) & (length < 0.9 * radius)[:, 0]
-    step[saddle, 0] = np.copysign(np.sqrt(radius[saddle, 0] ** 2 - squares(step[saddle, 1:])), step[saddle, 0])
+    if (saddle := (values[:, 0] < -1e3 * tiny[:, 0]) & (length < 0.9 * radius)[:, 0]).any():
+        step[saddle, 0] = np.copysign(np.sqrt(radius[saddle, 0] ** 2 - squares(step[saddle, 1:])), step[saddle, 0])
     return apply(vectors, step)
 
 

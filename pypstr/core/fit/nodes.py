@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from pypstr.core.fit.limits import Box
-from pypstr.core.linalg.arrays import Floats, Ints, ratio
+from pypstr.core.linalg.arrays import Floats, Ints, ratio, squares
 from pypstr.core.linalg.interpolation import cardinal, spanning
 from pypstr.core.shapes.base import Curve, Shape
 
@@ -19,12 +19,13 @@ _TRIED, _REACH = 48, (1.5, 3.5)
 _LEFT, _GRADIENT = 2e-7, 0.1
 # With more values of q than this, the functions are chosen on a part of them.
 _ALL_VALUES = 1200
-_CHECKS = 16
+# How many values are checked, and by how much their error is multiplied to stand for that of all.
+_CHECKS, _CAUTION = 16, 2
 
 
 @dataclass(frozen=True, eq=False)
 class Sampled:
-    """`functions` has g and its gradient at the nodes. `errors` are their largest found, as shares of their sizes."""
+    """`functions` has g and its gradient at the nodes. `errors` are those found elsewhere, as shares of their sizes."""
 
     curve: Curve
     functions: Floats
@@ -72,18 +73,17 @@ class Nodes:
         q = np.empty((len(theta), len(self.points) + beside.shape[1]))
         q[:, : len(self.points)], q[:, len(self.points) :] = self.values[self.points], self.values[beside]
         curve = self.shape.at(q, theta)
-        exact = _functions(curve)
-        functions = np.ascontiguousarray(exact[..., :count])
+        functions, exact = _functions(curve, slice(count)), _functions(curve, slice(count, None))
         fixed = functions.reshape(-1, count) @ self.basis[self.points[count:]].T
         found = np.concatenate([fixed.reshape(*exact.shape[:2], -1), functions @ self.basis[beside].mT], axis=-1)
-        found -= exact[..., count:]
+        found -= exact
         # A function that is zero on every point seen tells nothing of the rest.
-        size = np.abs(exact).max(axis=-1)
-        return Sampled(curve, functions, ratio(np.abs(found).max(axis=-1), size) + (size == 0))
+        size = squares(functions) + squares(exact)
+        return Sampled(curve, functions, _CAUTION * np.sqrt(ratio(squares(found), size)) + (size == 0))
 
 
-def _functions(curve: Curve) -> Floats:
-    return np.concatenate([curve.value[..., None, :], curve.gradient], axis=-2)
+def _functions(curve: Curve, part: slice = slice(None)) -> Floats:
+    return np.concatenate([curve.value[..., None, part], curve.gradient[..., part]], axis=-2)
 
 
 def _scaled(functions: Floats) -> Floats:

@@ -103,10 +103,13 @@ def _several(problem: Problem, box: Box, known: Floats | None) -> list[Minimum]:
             starts = _moves(problem, box, starts[0], j)
         found += _descend(problem, starts, box)
     found = _distinct(problem, found)
+    searched: dict[int, Minimum] = {}
     for _ in range(_ROUNDS):
         before = found
         for j in range(len(slices)):
-            found = _distinct(problem, found + _descend(problem, _moves(problem, box, found[0].theta, j), box))
+            if j not in searched or _improved(problem, [searched[j]], found):  # else the search would repeat itself
+                searched[j] = found[0]
+                found = _distinct(problem, found + _descend(problem, _moves(problem, box, found[0].theta, j), box))
         if not _improved(problem, before, found):
             break
     return found

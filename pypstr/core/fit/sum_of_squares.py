@@ -70,7 +70,8 @@ class Problem:
         count, size = len(theta if theta.ndim > 1 else self.y), theta.shape[-1]
         ssr, gradient, hessian = np.empty(count), np.zeros((count, size)), np.zeros((count, size, size))
         for part in self.pieces(count):
-            point = self.take(part).at(select(theta, part, 1))
+            some = np.array(part.start) if part.stop - part.start == 1 else part  # one is quicker without its axis
+            point = self.take(some).at(select(theta, some, 1))
             ssr[part] = point.ssr
             if below is None or (point.ssr < below[part]).any():
                 gradient[part], hessian[part] = point.derivatives()

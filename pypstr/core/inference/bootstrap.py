@@ -1,14 +1,15 @@
 """The wild bootstrap (WB, a sign per row) and the wild cluster bootstrap (WCB, a weight per cluster)."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from math import prod
 from typing import Protocol
 
 import numpy as np
 
 from pypstr.core.effects.layout import Layout
-from pypstr.core.inference.homogeneity import Hypothesis
+from pypstr.core.inference.homogeneity import Hypothesis, Ladder
 from pypstr.core.inference.signs import FEW_CLUSTERS, SignStream, six_point
 from pypstr.core.linalg.arrays import Floats, Signs, ratio, squares, stack, standardise
 from pypstr.core.linalg.basis import orthonormalise, slopes
@@ -103,6 +104,29 @@ class LinearDraws(FlipStatistic):
         products, total = self.flips.products(signs)
         left = total - squares(products[:, : self.null_columns])
         return self.rows * ratio(squares(products[:, self.null_columns :]), left)
+
+
+@dataclass(frozen=True, eq=False)
+class LadderDraws(FlipStatistic):
+    """`LinearDraws` of one null against several ladders, a column for each at each order. The residuals flip once."""
+
+    null_columns: int
+    rows: int
+    shapes: tuple[tuple[int, int], ...]
+
+    @classmethod
+    def of(cls, ladders: Sequence[Ladder], cluster: bool) -> "LadderDraws":
+        first, directions = ladders[0].full, [ladder.full.directions for ladder in ladders]
+        flips = Flips(first.layout, first.residuals, stack([first.null, *directions]), cluster)
+        shapes = tuple((ladder.order, len(ladder.full.directions) // ladder.order) for ladder in ladders)
+        return cls(flips, len(first.null), first.layout.rows, shapes)
+
+    def __call__(self, signs: Signs) -> Floats:
+        products, total = self.flips.products(signs)
+        null, *parts = np.split(products, np.cumsum([self.null_columns, *map(prod, self.shapes[:-1])]), axis=1)
+        by_order = (squares(part.reshape(len(part), *shape)) for part, shape in zip(parts, self.shapes, strict=True))
+        explained = np.hstack([np.cumsum(one, axis=1) for one in by_order])
+        return self.rows * ratio(explained, (total - squares(null))[:, None])
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from pypstr.core.fit.fitted import Fitted
-from pypstr.core.inference.bootstrap import LinearDraws, SideBySide, Statistic
+from pypstr.core.inference.bootstrap import LadderDraws, LinearDraws, Statistic
 from pypstr.core.inference.homogeneity import Ladder
 from pypstr.core.inference.lm import LMTest
 from pypstr.core.inference.refits import RefitTests, ladder
@@ -49,7 +49,6 @@ class PaperEvaluator:
     def joint_draws(self, variables: list[Floats | None], order: int, cluster: bool) -> Statistic:
         """On the same draws, a column for each variable at each order from 1 to `order`."""
         if self.fitted.box is None:
-            ladders = [self.ladder(q, order) for q in variables]
-            return SideBySide(tuple(LinearDraws.of(h.joint(j + 1), cluster) for h in ladders for j in range(order)))
+            return LadderDraws.of([self.ladder(q, order) for q in variables], cluster)
         expansions = tuple(self._expansion(q, order) for q in variables)
         return RefitTests(self.fitted.problem.at(self.fitted.estimate.theta), self.fitted.box, cluster, expansions)

@@ -4,6 +4,8 @@ A variable that depends on those before it becomes a row of zeros, so shapes sta
 row j of a basis still belongs to variable j.
 """
 
+from contextlib import suppress
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -27,6 +29,11 @@ def whitener(gram: Floats, floor: Floats) -> Floats:
         factor, failed = lapack.dpotrf(gram, lower=True)
         if not failed and (factor.diagonal() ** 2 > floor).all():
             return lapack.dtrtri(factor, lower=True)[0]
+    if gram.ndim > 2:
+        with suppress(np.linalg.LinAlgError):
+            factor = np.linalg.cholesky(gram)
+            if (factor.diagonal(0, -2, -1) ** 2 > floor).all():
+                return np.linalg.inv(factor.mT).mT  # no rows of an upper triangle are exchanged, so its zeros stay
     empty = diagonal <= floor
     scale = np.sqrt(ratio(1.0, diagonal) * ~empty)
     scaled = gram * scale[..., :, None] * scale[..., None, :] + empty[..., None] * np.eye(gram.shape[-1])

@@ -9,6 +9,7 @@ from pypstr.core.shapes.index import IndexCurve
 
 # Beyond this exponent g is 0 or 1 to any precision that matters, and its powers would underflow.
 NO_CLIP = 100.0
+_ROUNDS_TO_ONE, _MANY = 37.0, 4000
 # Limits of γ·sd(q)^m. Below the first g is a straight line over the data, and above the second a step.
 STEEPNESS = (0.05, 500.0)
 
@@ -19,7 +20,20 @@ class Logistic(IndexCurve):
     margin: float = 0.0
 
     def link(self) -> Floats:
-        g = np.negative(self.index)
+        index = self.index
+        if index.size > _MANY and self.clip >= _ROUNDS_TO_ONE:
+            # A steep g is constant on most rows, and the exponential is the dearest step.
+            high = index >= _ROUNDS_TO_ONE
+            constant = high | (index <= -self.clip)
+            if np.count_nonzero(constant) > index.size / 2:
+                g, rest = high.astype(float, order="C"), np.flatnonzero(~constant)
+                g += 1 / (1 + np.exp(self.clip))
+                g.reshape(-1)[rest] = self._logistic(index.take(rest))
+                return g
+        return self._logistic(index)
+
+    def _logistic(self, index: Floats) -> Floats:
+        g = np.negative(index)
         g.clip(-self.clip, self.clip, out=g)
         np.exp(g, out=g)
         g += 1

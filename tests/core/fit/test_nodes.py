@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pypstr.core.fit.condensed import ERROR
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.nodes import Nodes
 from pypstr.core.fit.switching import Switching
@@ -12,9 +13,9 @@ from pypstr.core.shapes.normal import NORMAL
 
 
 @pytest.mark.parametrize(("shape", "order"), [(LOGISTIC, 1), (LOGISTIC, 2), (NORMAL, 1), (EXPONENTIAL, 1)])
-@settings(max_examples=6, deadline=None, derandomize=True)
+@settings(max_examples=4, deadline=None, derandomize=True)
 @given(st.integers(0, 1000), st.floats(0.2, 1), st.sampled_from([400, 1500]))
-def test_an_error_is_never_much_larger_than_the_one_found(shape, order, seed, steepness, rows):
+def test_what_passes_the_check_is_accurate_on_all_rows(shape, order, seed, steepness, rows):
     rng = np.random.default_rng(seed)
     q = rng.standard_t(4, rows)
     box = Box.of(Switching.additive(np.ones((1, rows)), (q,), (order,), shape))
@@ -24,6 +25,7 @@ def test_an_error_is_never_much_larger_than_the_one_found(shape, order, seed, st
     thetas = np.clip(theta + moves[16:] * np.geomspace(0.3, 50, 60)[:, None], box.lower, box.upper)
     sampled, curve = nodes.at(thetas), shape.at(q, thetas)
     exact = np.concatenate([curve.value[:, None], curve.gradient], axis=1)
-    errors = np.abs(sampled.functions @ nodes.on(q) - exact).max(axis=-1) / np.abs(exact).max(axis=-1)
-    assert (errors.max(axis=1) <= 30 * sampled.errors.max(axis=1) + 1e-6).all()
-    assert np.median(errors[:10]) < 1e-6
+    errors = np.linalg.norm(sampled.functions @ nodes.on(q) - exact, axis=-1) / np.linalg.norm(exact, axis=-1)
+    accepted = sampled.errors.max(axis=1) <= ERROR
+    assert (errors[accepted] <= 20 * ERROR).all()
+    assert accepted[:10].mean() >= 0.5

@@ -49,3 +49,15 @@ def test_newton_leaves_the_saddle_where_the_locations_coincide():
     end = refine(problem, np.array([[0.0, 3.5, 3.5]]), Box.of(problem.switching))
     assert end.converged.all()
     assert end.theta[0, 2] - end.theta[0, 1] > 0.5
+
+
+def test_pieces_give_what_one_sample_at_a_time_does():
+    problem, rng = problem_of((1, 2), time_effects=True), np.random.default_rng(0)
+    count = problem.batch + 3
+    problem = problem.with_y(problem.y + rng.normal(size=(count, problem.layout.rows)))
+    thetas = np.array([5.5, 3.2, 0.3, 3.0, 4.0]) + rng.normal(0, 0.1, (count, 5))
+    together = problem.quadratic(thetas)
+    for j in (0, count // 2, count - 1):
+        point = problem.take(np.array(j)).at(thetas[j])
+        for found, expected in zip(together, (point.ssr, *point.derivatives()), strict=True):
+            assert found[j] == pytest.approx(expected, rel=1e-7, abs=1e-8)

@@ -67,3 +67,14 @@ def test_hansen99_agrees_with_an_independent_program(hansen):
     found = [model.EvalTest().tv[1]] + [model.EvalTest(vq=name).ht[1] for name in firm]
     expected = [(45.084, 20.558, 8), (6.750, 1.780, 4), (13.302, 2.695, 4), (23.948, 4.460, 4), (31.325, 6.599, 4)]
     assert [(test.LM1_X, test.LM2_X, test.df1) for test in found] == pytest.approx(np.array(expected), abs=1e-3)
+
+
+@pytest.mark.parametrize("cluster", [False, True])
+def test_a_linear_fit_draws_all_orders_at_once_as_it_does_each(cluster):
+    frame = make_panel()
+    evaluator = PaperEvaluator(results_of(corrected(frame, time_effects=True, indep_k=["x2"]).EstPSTR()).fit.arrays)
+    variables = [None, frame["q2"].to_numpy()]
+    together = evaluator.joint_draws(variables, 3, cluster)
+    signs = r_stream(1).take(5, together.width)
+    apart = [evaluator.draws(q, order, cluster)(signs) for q in variables for order in (1, 2, 3)]
+    assert together(signs) == pytest.approx(np.column_stack(apart), rel=1e-9)
