@@ -26,7 +26,7 @@ def extra_variable(panel: Panel, vq: Any) -> Variable:
     if isinstance(vq, str) or not hasattr(vq, "__len__"):
         frame = panel.frame
         if isinstance(vq, str):
-            frame, vq = with_expression(frame, panel.keys, vq)
+            frame, vq = with_expression(frame, panel.keys, vq, "vq")
         name = find(frame, vq, "vq")
         values = numeric(frame[name], name)[panel.rows]
     else:

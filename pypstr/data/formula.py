@@ -106,7 +106,7 @@ class Terms:
         evaluation = Evaluation(frame, keys, self.designs, self.known)
         given = (self.sides[0] if with_dep else None, *self.sides[1:])
         sides = [side and [tuple(map(evaluation.rewrite, term)) for term in side] for side in given]
-        candidates = [evaluation.rewrite(code) for code in self.tvars]
+        candidates = [evaluation.rewrite(_product(code)) for code in self.tvars]
         terms = {*(":".join(term) for side in sides[1:] for term in side or ()), *candidates}
         everything = " ".join([*(code for term in sides[0] or () for code in term), *terms])
         rows, names = evaluation.complete(everything), []
@@ -127,12 +127,16 @@ class Terms:
         return Columns(frame, [*names, [readable(code) for code in candidates]], gaps, tangled)
 
 
-def with_expression(frame: pd.DataFrame, keys: Keying | Keys, expression: str) -> tuple[pd.DataFrame, str]:
+def with_expression(
+    frame: pd.DataFrame, keys: Keying | Keys, expression: str, argument: str = ""
+) -> tuple[pd.DataFrame, str]:
     """The frame with one more column, and that column's name. A column that has the name already is taken as it is."""
     if expression in frame.columns:
         return frame, expression
+    if argument and expression.isidentifier():
+        find(frame, expression, argument)
     evaluation = Evaluation(frame, keys.keys(frame) if isinstance(keys, Keying) else keys, {}, tuple(frame.columns))
-    code = evaluation.rewrite(_aliased(Names(frame.columns), expression))
+    code = evaluation.rewrite(_product(_aliased(Names(frame.columns), expression)))
     name = readable(code)
     return frame if name in frame.columns else _with(frame, {name: evaluation.column(code)}), name
 
@@ -164,6 +168,12 @@ def _factors(code: str) -> tuple[str, ...]:
     if len(terms) != 1:
         raise habits.unreadable(code, "Give one term at a time.")
     return terms[0]
+
+
+def _product(code: str) -> str:
+    """A term as one expression."""
+    factors = _factors(code)
+    return " * ".join(f"({factor})" for factor in factors) if len(factors) > 1 else code
 
 
 def _is_key(column: pd.Series, keys: Keys) -> bool:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from pypstr.arguments import is_whole
+from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.results import Fit
 
@@ -13,7 +14,7 @@ def transition_index(fit: Fit, which: Any) -> int:
         return int(which) - 1
     if isinstance(which, str):
         for names in ([t.regressor for t in fit.transitions], [t.variable for t in fit.transitions]):
-            found = [j for j, name in enumerate(names) if name == which]
+            found = [j for j, name in enumerate(names) if name == spelt_as(which, filter(None, names))]
             if len({fit.arrays.switching.groups[j] for j in found}) == 1:
                 return found[0]
     listed = ", ".join(f"{number} (in '{one.name}')" for number, one in enumerate(fit.transitions, 1))

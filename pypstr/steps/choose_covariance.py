@@ -15,7 +15,7 @@ from pypstr.core.covariance.jackknife import Jackknife
 from pypstr.core.covariance.two_way import TwoWay
 from pypstr.core.covariance.white import White
 from pypstr.data.columns import find
-from pypstr.data.formula import Terms, with_expression
+from pypstr.data.formula import with_expression
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
 from pypstr.rcompat.conventions import Conventions
@@ -74,7 +74,7 @@ def covariance_for(panel: Panel, conventions: Conventions, choices: Choices) -> 
     return covariance
 
 
-def with_clusters(panel: Panel, choices: Choices, terms: Terms | None) -> Panel:
+def with_clusters(panel: Panel, choices: Choices) -> Panel:
     """The panel with its individuals in the groups that `cluster` names."""
     if choices.cluster is None:
         return panel
@@ -84,8 +84,7 @@ def with_clusters(panel: Panel, choices: Choices, terms: Terms | None) -> Panel:
             f"cluster takes the name of one column that groups the individuals, not {type(name).__name__}. To cluster "
             'by period as well, give vcov="twoway".'
         )
-    if terms and name not in frame.columns:
-        frame, name = with_expression(frame, panel.keying, name)
+    frame, name = with_expression(frame, panel.keys, name, "cluster")
     try:
         codes = pd.factorize(frame[find(frame, name, "cluster")].iloc[panel.rows])[0]
     except TypeError:

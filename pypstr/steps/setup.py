@@ -16,7 +16,7 @@ def start(panel: Panel, conventions: Conventions, order: int, choices: Choices, 
     """Results in which no step has run yet."""
     for name, value in choices.given().items():
         conventions.require_beyond_r(f"This model has {name}={value!r}")
-    panel = with_clusters(panel, choices, terms)
+    panel = with_clusters(panel, choices)
     panel, factors = with_factors(panel, choices.factors)
     if factors is not None and not factors.by_means:  # from here on, the number itself; none is as if not asked for
         choices = replace(choices, factors=factors.count or None)

@@ -52,7 +52,7 @@ def _spellings(term: str) -> set[str]:
         texts.append(ast.unparse(ast.parse(term.replace("`", "").strip(), mode="eval")) if "#" not in term else term)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         texts.append(term.replace('"', "'"))
-    return {re.sub(r"(?<=,)k=", "", re.sub(r"[\s`]", "", text)).replace(",1)", ")") for text in texts}
+    return {re.sub(r"(?<=,)k=", "", re.sub(r"[\s`]", "", text).replace(":", "*")).replace(",1)", ")") for text in texts}
 
 
 class Names:

@@ -97,6 +97,14 @@ def test_terms_in_the_constructor_equal_columns_made_by_hand():
     assert again["m"].est.equals(model.est)
 
 
+def test_a_product_as_a_candidate_and_a_term_as_the_cluster():
+    frame = make_panel().eval("p = q * q2\npair = unit // 2")
+    model = corrected(frame, tvars="q:q2", cluster="unit // 2").EstPSTR(iq="q:q2")
+    assert model.se.to_numpy() == pytest.approx(
+        corrected(frame, tvars="p", cluster="pair").EstPSTR(iq="p").se.to_numpy()
+    )
+
+
 def test_a_real_column_wins():
     frame = FRAME.assign(**{"log(w)": FRAME["x2"], "lag(w)": FRAME["q2"], "x1-x2": FRAME["q"]})
     model = PSTR(frame, "y", "diff(x1)", tvars=["log( w )", "lag(w, 1)", "x1-x2"], **KEYS)
@@ -109,6 +117,7 @@ def test_a_term_is_found_however_it_is_spelt():
     assert model.wald_test("lag(x1,2)_1 = 0").pvalue == pytest.approx(model.pvalues["lag(x1, 2)_1"], abs=0, rel=1e-6)
     assert "Included but not shown: lag(x1, 2)" in " ".join(pypstr.table(model, omit="lag(x1,2)").split())
     assert pypstr.diagnostics.threshold_effect(model, "lag(x1,2)", draws=9, seed=1).shape[0]
+    assert model.regimes(transition="lag(q,2)").equals(model.regimes())
     with pytest.raises(PSTRError, match="twice"):
         PSTR(FRAME, "y", ["lag(x1,2)", "lag(x1, 2)"], tvars="q", **KEYS)
 
