@@ -10,7 +10,7 @@ from pypstr.designs.sampling import draw
 from pypstr.simulation import DESIGNS
 from pypstr.studies.experiment import Experiment
 from pypstr.studies.fitted_null import AuthorsNull, FittedNull
-from pypstr.studies.homogeneity import LinearNull
+from pypstr.studies.homogeneity import Homogeneity
 from pypstr.studies.replicates import TESTS, Alternative, bootstrap_signs
 
 N, T, SAMPLES = 60, 10, 3
@@ -44,7 +44,7 @@ def assert_same(found, j, tests, procedure, tolerance):
 
 @pytest.mark.parametrize("variable", ["q", "q2", None])
 def test_a_linear_null(variable):
-    procedure = LinearNull(Alternative(variable))
+    procedure = Homogeneity(Alternative(variable))
     samples, signs, found = batch("m=1", procedure)
     for j in range(SAMPLES):
         fit = model(samples, j).EstPSTR()
