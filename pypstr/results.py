@@ -211,6 +211,47 @@ class Factors:
         return f"{self.count or 'no'} {kind}{'s' * (self.count != 1)}"
 
 
+@dataclass(frozen=True)
+class Chosen:
+    """An option that `fit` set. `reason` is a sentence for a reader who knows no Python."""
+
+    option: str
+    value: object
+    reason: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """The model tested and fitted again with one thing changed. What could not be computed is NaN, and `note` says why.
+
+    `low` and `high` are the main regressor's coefficient at the 10th and 90th percentiles of q. `effect` is the slope
+    of this fit's coefficient curves on the baseline's: 1 if the transition is as large, and negative if it is reversed.
+    """
+
+    name: str
+    holds: bool | None = None
+    pvalue: float = np.nan
+    c: float = np.nan
+    gamma: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    effect: float = np.nan
+    nobs: int = 0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """`variable` and `regressor` are None for a linear fit. `summary` is the table in a sentence."""
+
+    checks: tuple[Check, ...]
+    variable: str | None
+    regressor: str | None
+    summary: str
+    draws: int
+    seed: Seed
+
+
 Part = Panel | Selection | Tests | Bootstrap | Fit
 
 
@@ -243,6 +284,8 @@ class Results:
     constancy_bootstrap: Bootstrap | None = None
     heterogeneity_bootstrap: Bootstrap | None = None
     selection: Selection | None = None
+    chosen: tuple[Chosen, ...] = ()
+    robustness: Robustness | None = None
 
     def require_fit(self, what: str) -> Fit:
         if self.fit is None:

@@ -1,7 +1,7 @@
 """The model, and the steps of the modelling cycle."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -15,22 +15,22 @@ from pypstr.data.instruments import with_instruments
 from pypstr.data.keys import Keying
 from pypstr.data.panel import Variables, build_panel
 from pypstr.errors import warn
-from pypstr.model.calls import after_draws, step_lines, written
+from pypstr.model.calls import written
 from pypstr.model.display import Display
 from pypstr.model.one_series import OneSeries
 from pypstr.model.plotting import Plotting
 from pypstr.model.post_estimation import PostEstimation
 from pypstr.model.r_fields import RFields
+from pypstr.model.workflow import Workflow
 from pypstr.parallel import one_blas_thread
 from pypstr.rcompat.conventions import conventions_for
-from pypstr.rcompat.stream import Seed
-from pypstr.results import SECTIONS, Results
+from pypstr.results import Results
 from pypstr.steps import estimation, evaluation, selection, setup, specification
 from pypstr.steps.request import Form
-from pypstr.steps.testing import Resampling, resampling
+from pypstr.steps.testing import Resampling
 
 
-class PSTR(RFields, PostEstimation, OneSeries, Plotting, Display):
+class PSTR(Workflow, RFields, PostEstimation, OneSeries, Plotting, Display):
     """A panel smooth transition regression: y = μ_i + λ_t + β₀'x + β₁'k·g(q; γ, c) + u.
 
     Variables are columns, by name or by position counting from 1, or terms such as "log(x)" and "lag(x, 2)".
@@ -136,30 +136,6 @@ class PSTR(RFields, PostEstimation, OneSeries, Plotting, Display):
             warn(note)
         keys = {"iT": keying.length, "entity": keying.entity, "time": keying.time}
         return {"im": order, **keys, "time_effects": bool(time_effects), "compat": conventions.name} | choices.given()
-
-    def _record(self, lines: tuple[str, ...]) -> None:
-        self._results = replace(self._results, calls=self._results.calls + lines)
-
-    def _run(
-        self, step: Callable[[Results], Results], method: Any, given: dict[str, Any], seed: Seed | None = None
-    ) -> Self:
-        """Take a step, issue its warnings, and only then keep its results."""
-        old = self._results
-        with one_blas_thread():
-            new = step(old)
-        seen = {id(part) for section in SECTIONS for part in old.parts(section)}
-        fresh = (part for section in SECTIONS for part in new.parts(section) if id(part) not in seen)
-        for note in dict.fromkeys(note for part in fresh for note in part.notes):
-            warn(note)
-        self._results = new
-        self._record(step_lines(method, given, seed))
-        return self
-
-    def _resample(
-        self, step: Callable[[Results, Resampling], Results], method: Any, given: dict[str, Any], *options: Any
-    ) -> Self:
-        with resampling(given["iB"], *options, signs_only=self._results.conventions.limited_to_r) as draws:  # type: ignore[misc]
-            return self._run(lambda results: after_draws(step(results, draws), draws), method, given, draws.seed)
 
     def clone(self, deep: bool = False) -> Self:
         """An independent copy. Results are never changed in place, so R's `deep` makes no difference."""

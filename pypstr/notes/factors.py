@@ -4,18 +4,25 @@ from pypstr.notes.kind import Kind
 
 COMMON_SHOCKS = Kind(
     "common-shocks",
-    "The residuals of different individuals move together (test of independence: p {pvalue}). Such common shocks "
-    "make the tests find transitions that are not there, and make the standard errors too small.",
-    "Make the model with {option}.",
+    "The residuals of different individuals move together{beside} (test of independence: p {pvalue}). Such common "
+    "shocks make the tests find transitions that are not there, and make the standard errors too small.",
+    "{remedy}",
     rank=1,
 )
-SHOCKS_REMAIN = Kind(
-    "common-shocks",
-    "The residuals of different individuals still move together {after} (test of independence: p {pvalue}), so the "
-    "tests may find transitions that are not there.",
-    "See whether the finding holds with factors={more} (--factors {flag}).",
-    rank=2,
+# Its remedies, of which the model's size and options leave one.
+ADD_FACTORS = 'Make the model with factors="{kind}" (--factors {kind}).'
+MORE_FACTORS = "See whether the finding holds with factors={count} (--factors {count})."
+INSTEAD_OF_DUMMIES = (
+    'Replace the period dummies by time_effects=True (--time-effects), and add factors="auto" (--factors auto).'
 )
+TIME_EFFECTS_INSTEAD = (
+    "This model has no room for common factors, but time_effects=True (--time-effects) absorbs the shocks that move "
+    "all individuals alike."
+)
+NO_ROOM_LEFT = (
+    "This model has no room for more factors, so see whether the finding holds in robustness() (--robustness)."
+)
+
 SMALL_FOR_FACTORS = Kind(
     "small-for-factors",
     "With {individuals} individuals and {periods} periods for each, common factors are poorly estimated: tests and "

@@ -67,7 +67,14 @@ def global_fit(results: Results, form: Form, trim: float, known: Floats | None =
 
 def with_fit(results: Results, fit: Fit) -> Results:
     """A new fit clears what was said of the old one."""
-    cleared = ("constancy", "heterogeneity", "constancy_bootstrap", "heterogeneity_bootstrap", "selection")
+    cleared = (
+        "constancy",
+        "heterogeneity",
+        "constancy_bootstrap",
+        "heterogeneity_bootstrap",
+        "selection",
+        "robustness",
+    )
     return replace(results, fit=fit, **dict.fromkeys(cleared))  # type: ignore[arg-type]
 
 

@@ -97,8 +97,8 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
             break
         fit = larger
     tested = fit.transitions[0].variable if fit.transitions else decisions[0].candidates[0].variable
-    results = _evaluated(with_fit(results, fit), fit, tested, resampling)
-    notes += _constancy_warnings(results, rule.alpha)
+    results = evaluated(with_fit(results, fit), fit, tested, resampling)
+    notes += constancy_warnings(results, rule.alpha)
     return replace(results, selection=Selection(tuple(decisions), resampling.draws, resampling.seed, tuple(notes)))
 
 
@@ -143,7 +143,7 @@ def _extended(results: Results, fit: Fit, decision: Decision, rule: Rule) -> Fit
     return global_fit(results, form, rule.trim, fit.arrays.estimate.theta if fit.transitions else None)
 
 
-def _evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling) -> Results:
+def evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling) -> Results:
     """Both evaluation tests with their bootstraps. One refit of a draw serves both tests at every order."""
     results = evaluate(results, list(KINDS), variable)
     layout, order = results.panel.layout, results.order
@@ -174,7 +174,7 @@ def _round_warnings(results: Results, decision: Decision, draws: int) -> list[No
     return notes
 
 
-def _constancy_warnings(results: Results, alpha: float) -> list[Note]:
+def constancy_warnings(results: Results, alpha: float) -> list[Note]:
     _, wild, cluster = results.constancy_bootstrap.rows[0] if results.constancy_bootstrap else (np.nan,) * 3
     if not (wild if np.isnan(cluster) else cluster) <= alpha:
         return []

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from pypstr.choices import Choices
 from pypstr.data.formula import Terms
 from pypstr.data.panel import Panel
+from pypstr.data.subsample import subsample
 from pypstr.rcompat.conventions import Conventions
 from pypstr.results import Results
 from pypstr.steps.choose_covariance import covariance_for, with_clusters
@@ -24,3 +27,27 @@ def start(panel: Panel, conventions: Conventions, order: int, choices: Choices, 
     return Results(
         panel, conventions, order, estimator, covariance_for(panel, conventions, choices), choices, terms, factors
     )
+
+
+def cleared(results: Results) -> Results:
+    """The same model with no step run. What an earlier `fit` chose stays."""
+    kept = ("panel", "conventions", "order", "estimator", "covariance", "choices", "terms", "factors", "calls")
+    options = tuple(one for one in results.chosen if one.value is not None and one.option != "trim")
+    return Results(**{name: getattr(results, name) for name in kept}, chosen=options)
+
+
+def restart(results: Results, choices: Choices, panel: Panel | None = None) -> Results:
+    """The same model with no step run, under other choices, or on a `panel` of some of its rows."""
+    if panel is None and choices.factors == results.choices.factors:
+        estimator = estimator_for(results.panel, results.conventions, choices)
+        covariance = covariance_for(results.panel, results.conventions, choices)
+        return replace(
+            cleared(results), choices=choices, estimator=estimator, covariance=covariance, chosen=results.chosen
+        )
+    if panel is None:
+        layout = results.panel.layout
+        panel = replace(
+            subsample(results.panel, np.ones(layout.rows, bool), layout.time_effects), notes=results.panel.notes
+        )
+    fresh = start(panel, results.conventions, results.order, choices, results.terms)
+    return replace(fresh, calls=results.calls, chosen=results.chosen)

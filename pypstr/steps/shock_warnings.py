@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+from pypstr.core.effects.dummies import marked_periods
+from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.interactive import unexplained
 from pypstr.core.fit.switching import Switching
 from pypstr.core.inference.common_shocks import ShockTest, shock_test
 from pypstr.notes import factors as said
 from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results
+from pypstr.steps.factors import most_factors
 
 # Once factors are estimated the test rejects too often, and what is left of the shocks matters less.
 LEVEL_AFTER_FACTORS = 1e-4
@@ -22,23 +25,24 @@ def shocks(results: Results, fit: Fit | None = None) -> ShockTest:
     return shock_test(arrays.layout, arrays.layout.within(arrays.y - arrays.estimate.fitted))
 
 
+def shows_shocks(layout: Layout, test: ShockTest) -> bool:
+    return test.rejected if layout.absorbing is None else test.pvalue < LEVEL_AFTER_FACTORS
+
+
 def shock_warnings(results: Results, fit: Fit) -> Iterator[Note]:
-    if results.conventions.limited_to_r or not (test := shocks(results, fit)).rejected:
+    if results.conventions.limited_to_r or not shows_shocks(fit.arrays.layout, test := shocks(results, fit)):
         return
     factors, pvalue = results.factors, "< 0.001" if test.pvalue < 0.001 else f"= {test.pvalue:.3f}"
-    if factors is None or not (factors.count or factors.automatic):
-        yield said.COMMON_SHOCKS(pvalue=pvalue, option=_against_shocks(results))
-    elif factors.by_means and test.pvalue < LEVEL_AFTER_FACTORS:
-        yield said.SHOCKS_REMAIN(after="beside the cross-section means", pvalue=pvalue, more='"auto"', flag="auto")
-    elif not factors.count or test.pvalue < LEVEL_AFTER_FACTORS:
-        after = f"beside {factors.description}" if factors.count else "in this fit"
-        yield said.SHOCKS_REMAIN(after=after, pvalue=pvalue, more=factors.count + 1, flag=factors.count + 1)
+    beside = f" beside {factors.description}" if factors and factors.count else ""
+    yield said.COMMON_SHOCKS(beside=beside, pvalue=pvalue, remedy=_remedy(results))
 
 
-def _against_shocks(results: Results) -> str:
-    """The option that the model's estimator can be combined with."""
-    if results.choices.dynamic != "gmm":
-        return 'factors="{0}" (--factors {0})'.format("cce" if results.choices.instruments else "auto")
-    if not results.panel.layout.time_effects:
-        return "time_effects=True (--time-effects)"
-    return 'dynamic="half-panel" and factors="auto" (--dynamic half-panel --factors auto), if it has periods enough'
+def _remedy(results: Results) -> str:
+    layout, choices, factors = results.panel.layout, results.choices, results.factors
+    if (marked_periods(layout, results.panel.x) >= 0).any():
+        return said.INSTEAD_OF_DUMMIES
+    if choices.dynamic == "gmm" or most_factors(layout) < 1 or (choices.instruments and choices.factors):
+        return said.NO_ROOM_LEFT if layout.time_effects or choices.factors else said.TIME_EFFECTS_INSTEAD
+    if factors and (factors.estimated or factors.automatic):
+        return said.MORE_FACTORS.format(count=factors.count + 1)
+    return said.ADD_FACTORS.format(kind="cce" if choices.instruments else "auto")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pypstr.companions.common.regression import Regression
 from pypstr.companions.common.table import Row, doubting
 from pypstr.core.inference.common_shocks import shock_test
-from pypstr.steps.shock_warnings import LEVEL_AFTER_FACTORS
+from pypstr.steps.shock_warnings import shows_shocks
 
 SHOCKS = "unreliable, because the individuals share shocks, and the method takes them as independent."
 _TIME_EFFECTS = "time_effects=True (--time-effects) removes shocks that hit all alike."
@@ -14,11 +14,8 @@ _FACTORS = 'Make the model with factors="auto" (--factors auto).'
 
 def shares_shocks(regression: Regression) -> bool:
     """By the test and the levels of a fit's own warning."""
-    # The test would take a cluster's own shocks, which are allowed for, for common ones.
-    if regression.why_untestable or regression.layout.group is not None:
-        return False
-    test = shock_test(regression.layout, regression.residuals)
-    return test.rejected if regression.layout.absorbing is None else test.pvalue < LEVEL_AFTER_FACTORS
+    layout = regression.layout
+    return not regression.why_untestable and shows_shocks(layout, shock_test(layout, regression.residuals))
 
 
 def shocks_remedy(regression: Regression, takes_factors: bool = True) -> str:

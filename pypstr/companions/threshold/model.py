@@ -43,10 +43,12 @@ def threshold_model(results: Results, *args: Any, **options: Any) -> ThresholdFi
     return fit
 
 
-def quick_threshold(results: Results, tvar: str, draws: int = 0, seed: int | None = None) -> ThresholdFit:
-    """One threshold with a tenth of the rows on each side, on a grid where the data are large. It issues no warning."""
+def quick_threshold(
+    results: Results, tvar: str, draws: int = 0, seed: int | None = None, count: int = 1
+) -> ThresholdFit:
+    """Thresholds with a tenth of the rows on each side, on a grid where the data are large. It issues no warning."""
     most = min(_QUICK_GRID, most_candidates(sample_of(results, tvar))) if results.choices.factors else None
-    return fit_thresholds(results, tvar, 1, 0.1, draws=draws, seed=seed, grid=most)
+    return fit_thresholds(results, tvar, count, 0.1, draws=draws, seed=seed, grid=most)
 
 
 def fit_thresholds(

@@ -64,6 +64,8 @@ def _affordable(layout: Layout, residuals: Floats) -> tuple[Layout, Floats]:
     kept = layout.slot >= layout.periods - _PERIODS
     counts = np.bincount(layout.entity[kept], minlength=layout.individuals)
     usable = np.flatnonzero(counts >= FEWEST_PERIODS)
+    if layout.group is not None:  # shocks within a cluster are allowed for, so one individual stands for each
+        usable = np.sort(usable[np.unique(layout.group[usable], return_index=True)[1]])
     count = min(len(usable), int(np.clip(_CELLS // min(layout.periods, _PERIODS), _LEAST, _MOST)))
     kept &= np.isin(layout.entity, usable[np.linspace(0, len(usable) - 1, count).astype(int)])
     if kept.all() or not kept.any():

@@ -1,0 +1,146 @@
+"""Does the finding survive what a referee would try? Each check changes one thing, then tests and fits again."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from pypstr.arguments import quoted
+from pypstr.choices import Choices
+from pypstr.companions.threshold.model import quick_threshold
+from pypstr.core.effects.dummies import marked_periods
+from pypstr.core.linalg.arrays import Mask
+from pypstr.data.subsample import subsample
+from pypstr.errors import PSTRError
+from pypstr.findings.baseline import LEVEL, Baseline
+from pypstr.findings.influence import most_influential
+from pypstr.findings.robustness_summary import summary
+from pypstr.results import Check, Results, Robustness
+from pypstr.steps import setup
+from pypstr.steps.factors import most_factors
+from pypstr.steps.testing import Resampling
+
+_Q_TAIL, _REGRESSOR_TAIL = 0.025, 0.01
+
+
+def robustness(results: Results, resampling: Resampling) -> Results:
+    results.conventions.require_beyond_r("robustness refits the model with time effects and common factors")
+    fit = results.require_fit("robustness")
+    if fit.time_varying and not fit.q_variables:
+        raise PSTRError("robustness checks a transition in q, and this fit has one in time alone. Give iq.")
+    if LEVEL * (resampling.draws + 1) < 1:
+        raise PSTRError(f"iB={resampling.draws} draws cannot give a p-value of {LEVEL:g}. 199 is usual.")
+    base = Baseline(results, fit, resampling)
+    checks = tuple(_guarded(name, check) for name, check in _Checks(base).each())
+    variable, regressor = (base.variables[0], base.regressor) if fit.transitions else (None, None)
+    found = Robustness(checks, variable, regressor, summary(checks, variable), resampling.draws, resampling.seed)
+    return replace(results, robustness=found)
+
+
+def _guarded(name: str, check: Callable[[], Check]) -> Check:
+    try:
+        return replace(check(), name=name)
+    except PSTRError as error:
+        return Check(name, note=f"Not run. {error}")
+
+
+@dataclass(frozen=True, eq=False)
+class _Checks:
+    base: Baseline
+
+    def each(self) -> Iterator[tuple[str, Callable[[], Check]]]:
+        is_panel = self.base.results.panel.layout.individuals > 1
+        yield "baseline", lambda: self._baseline
+        if is_panel:
+            yield "time effects", self._time_effects
+            yield "common factors", self._factors
+        yield "trimmed tails", self._trimmed
+        if is_panel:
+            yield "leave one out", self._leave_one_out
+        yield "first half", partial(self._half, early=True)
+        yield "second half", partial(self._half, early=False)
+        yield "sharp threshold", self._threshold
+
+    @cached_property
+    def _choices(self) -> Choices:
+        """No check shows a standard error, so none pays for the jackknife."""
+        return replace(self.base.results.choices, vcov=None, bandwidth=None)
+
+    @cached_property
+    def _plain(self) -> Results:
+        return setup.restart(self.base.results, self._choices)
+
+    @cached_property
+    def _baseline(self) -> Check:
+        selection = self.base.results.selection
+        pvalue = selection.decisions[0].pvalue if selection else self.base.pvalue(self._plain)
+        return self.base.compared(self._plain, pvalue, self.base.fit)
+
+    def _on(self, kept: Mask | None = None, time_effects: bool = False) -> Results:
+        panel, choices = self.base.results.panel, self._choices
+        rows = np.ones(panel.layout.rows, bool) if kept is None else kept
+        part = subsample(panel, rows, time_effects or panel.layout.time_effects)
+        if isinstance(choices.factors, int) and part.layout.periods < panel.layout.periods:
+            choices = replace(choices, factors=min(choices.factors, max(1, most_factors(part.layout))))
+        return setup.restart(self.base.results, choices, part)
+
+    def _row(self, results: Results, note: str = "") -> Check:
+        panel = self.base.results.panel
+        ordinary = zip(panel.indep, marked_periods(panel.layout, panel.x) < 0, strict=True)
+        if lost := [name for name, no_dummy in ordinary if no_dummy and name not in results.panel.indep]:
+            note = f"{note} {quoted(lost, 3)} cannot be estimated here and is left out.".strip()
+        return replace(self.base.refitted(results), note=note)
+
+    def _time_effects(self) -> Check:
+        if self.base.results.panel.layout.time_effects:
+            return replace(self._baseline, note="The baseline has them.")
+        return self._row(self._on(time_effects=True))
+
+    def _factors(self) -> Check:
+        """As many as the data call for and at least one; one more than the baseline if it has some."""
+        panel, now = self.base.results.panel, self._choices.factors
+        if self._choices.instruments and now:
+            return replace(self._baseline, note="The baseline has them.")
+        wanted = "cce" if self._choices.instruments else now + 1 if isinstance(now, int) else "auto"
+        start = self._on(time_effects=bool((marked_periods(panel.layout, panel.x) >= 0).any()))
+        results = setup.restart(start, replace(self._choices, factors=wanted))
+        if results.choices.factors is None:
+            results = setup.restart(start, replace(self._choices, factors=1))
+        return self._row(results, f"With {results.factors.description}." if results.factors else "")
+
+    def _trimmed(self) -> Check:
+        panel = self.base.results.panel
+        kept = np.ones(panel.layout.rows, bool)
+        tails = [(panel.column(q), _Q_TAIL) for q in self.base.variables] + [(k, _REGRESSOR_TAIL) for k in panel.k]
+        for values, share in tails:
+            low, high = np.quantile(values, [share, 1 - share])
+            if low < high:  # a rare dummy keeps its ones
+                kept &= (low <= values) & (values <= high)
+        note = f"Without {_Q_TAIL:.1%} of each tail of q and {_REGRESSOR_TAIL:.0%} of each switching regressor's."
+        return self._row(self._on(kept), note)
+
+    def _half(self, early: bool) -> Check:
+        slot = self.base.results.panel.layout.slot
+        results = self._on((slot <= np.median(slot)) == early)
+        first, last = (str(period).removesuffix(" 00:00:00") for period in results.panel.periods[[0, -1]])
+        return self._row(results, f"From {first} to {last}.")
+
+    def _leave_one_out(self) -> Check:
+        """The individual whose absence is least favourable to the finding."""
+        base, panel, rows = self.base, self.base.results.panel, []
+        for individual in most_influential(self._plain, base.fit, base.variables, base.order):
+            note = f"Without {panel.entities[individual]}, the least favourable of {panel.layout.individuals:,}."
+            rows.append(self._row(self._on(panel.layout.entity != individual), note))
+        side = 1 if base.fit.transitions else -1
+        return max(rows, key=lambda row: (not row.holds, side * row.pvalue, -np.nan_to_num(row.effect)))
+
+    def _threshold(self) -> Check:
+        base, selection = self.base, self.base.results.selection
+        name = selection.decisions[0].candidates[0].variable if selection else base.variables[0]
+        seed = base.resampling.seed.value % 2**31
+        sharp = quick_threshold(self._plain, name, base.resampling.draws, seed, 1 + base.is_two_sided)
+        pvalue, note = float(sharp.tests["pvalue"].iloc[0]), f"Hansen's model and test, in {name}."
+        regimes = 1 + np.searchsorted(sharp.thresholds, base.grid)
+        curves = {k: sharp.params[[f"{k}_regime{r}" for r in regimes]].to_numpy() for k in base.results.panel.indep_k}
+        return base.judged(Check("", pvalue=pvalue, c=float(sharp.thresholds[0]), nobs=sharp.nobs, note=note), curves)

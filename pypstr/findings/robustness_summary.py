@@ -1,0 +1,69 @@
+"""The checks of robustness in a sentence, and as a table."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from html import escape
+
+import pandas as pd
+
+from pypstr.results import Check, Robustness
+
+_PHRASES = {
+    "time effects": "with time effects",
+    "common factors": "with common factors",
+    "trimmed tails": "with trimmed tails",
+    "leave one out": "without any one individual",
+    "first half": "in the first half of the sample",
+    "second half": "in the second half of the sample",
+    "sharp threshold": "as a sharp threshold",
+}
+
+
+def summary(checks: tuple[Check, ...], variable: str | None) -> str:
+    baseline, *others = checks
+    held, failed, skipped = ([one for one in others if one.holds is flag] for flag in (True, False, None))
+    if variable is None:
+        opening = "No transition is found" if baseline.holds else "The linear model is rejected"
+        parts = [f"{opening} (p = {baseline.pvalue:.3f})"]
+        parts.append(f"a transition appears {_listed(failed)}" if failed else "none appears in any check")
+    elif not baseline.holds:
+        parts = [f"The transition in {variable} is not significant to begin with (p = {baseline.pvalue:.3f})"]
+        parts.append(f"it is significant only {_listed(held)}" if held else "no check makes it so")
+    else:
+        weaker, turned = ([one for one in failed if (one.effect > 0) == same] for same in (True, False))
+        outcomes = {"holds": held, "keeps its direction but is not significant": weaker, "changes direction": turned}
+        parts = [f"{verb} {_listed(some)}" for verb, some in outcomes.items() if some]
+        parts = [f"The transition in {variable} {'; it '.join(parts) or 'is significant'}"]
+    if skipped:
+        parts.append(f"it could not be checked {_listed(skipped)}")
+    return "; ".join(parts) + "."
+
+
+def _listed(checks: Iterable[Check]) -> str:
+    *first, last = map(_phrase, checks)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _phrase(check: Check) -> str:
+    if check.name == "leave one out" and check.holds is False:
+        return "w" + check.note[1:].rpartition(", the least")[0]
+    return _PHRASES[check.name]
+
+
+class RobustnessTable(pd.DataFrame):
+    """A frame that prints its sentence, `attrs["summary"]`, under itself. What is made from it is a plain frame."""
+
+    def __repr__(self) -> str:
+        table = self.drop(columns="note", errors="ignore").to_string(float_format="{:.3f}".format)
+        notes = [f"  {name}: {note}" for name, note in self.get("note", {}).items() if note]
+        return "\n".join([table, "", *notes, "", self.attrs.get("summary", "")])
+
+    def _repr_html_(self) -> str:
+        return f"{self.to_html(float_format='{:.3f}'.format)}<p>{escape(self.attrs.get('summary', ''))}</p>"
+
+
+def as_table(found: Robustness) -> pd.DataFrame:
+    table = RobustnessTable(pd.DataFrame(map(asdict, found.checks)).set_index("name").rename_axis("check"))
+    table["holds"] = table["holds"].astype("boolean" if table["holds"].isna().any() else bool)
+    table.attrs.update(summary=found.summary, variable=found.variable, regressor=found.regressor, seed=str(found.seed))
+    return table
