@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Self
 
+from pypstr.errors import warn
 from pypstr.model.base import HasResults
 from pypstr.model.calls import after_draws, step_lines
-from pypstr.notes.kind import warn
 from pypstr.parallel import one_blas_thread
 from pypstr.rcompat.stream import Seed
 from pypstr.results import SECTIONS, Results
@@ -28,7 +28,7 @@ class Stepping(HasResults):
         fresh = (part for section in SECTIONS for part in new.parts(section) if id(part) not in seen)
         for note in dict.fromkeys(note for part in fresh for note in part.notes):
             if note not in old.panel.notes:
-                warn(note)  # type: ignore[arg-type]
+                warn(note)
         self._results = new
         self._record(step_lines(method, given, seed))
         return self
