@@ -90,8 +90,9 @@ def test_blas_threads_stay_limited_until_the_last_thread_leaves():
 
 
 def test_a_report_is_the_same_under_any_style(tmp_path):
-    model = corrected(make_panel(), indep_k="x1").EstPSTR(iq="q")
+    model = corrected(make_panel(), time_effects=True).EstPSTR()
     plain = model.report(tmp_path / "plain.html").read_bytes()
+    assert b"base64," in plain
     with matplotlib.style.context(["dark_background", {"font.size": 22, "savefig.bbox": "tight"}]):
         before = matplotlib.rcParams.copy()
         assert model.report(tmp_path / "dark.html").read_bytes() == plain

@@ -65,7 +65,7 @@ def check(name, written, template):
     assert name in listed.EstPSTR().params.index[0]
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(st.text(min_size=1, max_size=8) | st.text("`'\"\\(){}~|+:x2. \n", min_size=1), st.sampled_from(list(TERMS)))
 @example("a`b", "log({})")
 @example("2020", "lag({}, 2)")

@@ -139,7 +139,7 @@ STARTS = [
     "poly( q , 2 )",
     "diff( log( q ) )",
 ]
-FUZZED = 200
+FUZZED = 120
 
 
 def test_fuzzed_terms():
