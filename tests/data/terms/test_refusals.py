@@ -139,7 +139,7 @@ STARTS = [
     "poly( q , 2 )",
     "diff( log( q ) )",
 ]
-FUZZED = 120
+FUZZED = 200
 
 
 def test_fuzzed_terms():
