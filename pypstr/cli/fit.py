@@ -10,6 +10,7 @@ from pypstr.cli.console import say
 from pypstr.cli.outputs import AsJson, Coefficients, Diagnostics, Outputs, Report
 from pypstr.cli.variables import Specification
 from pypstr.data.files import read_panel
+from pypstr.data.repeats import among_values, long_table_advice
 from pypstr.errors import PSTRError
 from pypstr.model import PSTR, results_of
 from pypstr.model.calls import written
@@ -57,6 +58,16 @@ def fit(
     ] = None,
     missing: Annotated[list[str] | None, _named("MARK", "A further mark of a missing value; repeatable.")] = None,
     pad_rows: Annotated[bool, typer.Option("--pad-rows", help="Short rows lack their last cells.")] = False,
+    names: Annotated[str | None, _named("NAMES", "The columns of a file that has no row of names.")] = None,
+    reshape: Annotated[
+        bool, typer.Option("--reshape", help="The table is wide, or has a row for each indicator.")
+    ] = False,
+    variable: Annotated[list[str] | None, _named("NAMES", "With --reshape, the columns that name the series.")] = None,
+    value: Annotated[str | None, _named("NAME", "With --reshape, the column of figures in a long file.")] = None,
+    keep: Annotated[list[str] | None, _named("NAME=VALUE", "Read only such rows, as in FREQ=A; repeatable.")] = None,
+    drop_aggregates: Annotated[
+        bool, typer.Option("--drop-aggregates", help="Leave out totals of countries, such as World.")
+    ] = False,
 ) -> None:
     """Choose and fit a model of the panel in FILE.
 
@@ -83,10 +94,19 @@ def fit(
         day_first=day_first,
         missing=missing or (),
         pad_rows=pad_rows,
+        names=names,
+        reshape=reshape,
+        variable=variable,
+        value=value,
+        keep=_kept(keep),
+        drop_aggregates=drop_aggregates,
     )
     _describe_file(file, frame, entity, time)
     outputs.check_room(len(frame))
-    wanted = Specification.of(list(frame.columns), dep=[dep], indep=indep, indep_k=indep_k, tvars=tvars, iq=iq)
+    try:
+        wanted = Specification.of(list(frame.columns), dep=[dep], indep=indep, indep_k=indep_k, tvars=tvars, iq=iq)
+    except PSTRError as error:
+        raise PSTRError(f"{error} {among_values(frame, dep) or long_table_advice(frame, entity, time)}") from None
     model = wanted.model(frame, im=max(orders), entity=entity, time=time, time_effects=time_effects, compat=compat)
     _describe_sample(model)
     if wanted.transitions:
@@ -103,6 +123,16 @@ def _orders(text: str | None) -> list[int]:
     if not all(piece.isdecimal() and int(piece) > 0 for piece in pieces):
         raise PSTRError(f"--im takes an order such as 1 or 2, or one for each of --iq, such as 1,2; not {text!r}.")
     return [int(piece) for piece in pieces]
+
+
+def _kept(pairs: list[str] | None) -> dict[str, list[str]] | None:
+    kept: dict[str, list[str]] = {}
+    for pair in pairs or []:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise PSTRError(f"--keep takes a column and a value, as in --keep FREQ=A, not {pair!r}.")
+        kept.setdefault(name, []).append(value)
+    return kept or None
 
 
 def _read(file: Path, **options: Any) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +16,7 @@ from pypstr.findings.battery import run_all
 from pypstr.findings.finding import as_text
 from pypstr.model import PSTR
 from pypstr.model.base import results_of
-from pypstr.report.files import write_atomically
+from pypstr.report.files import check_writable, write_atomically
 
 Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Write a self-contained report.")]
 Coefficients = Annotated[
@@ -86,7 +85,7 @@ def checked_output(path: Path | None, flag: str, suffixes: Sequence[str], source
             raise PSTRError(f"{flag} {path} must end in {' or '.join(suffixes)}.")
         if path.exists() and not os.access(path, os.W_OK):
             raise PSTRError(f"{flag} {path} is read-only. Choose another name.")
-        tempfile.TemporaryFile(dir=path.parent).close()
+        check_writable(path)
     except OSError as error:
         raise PSTRError(f"{flag}: cannot write in {path.parent}: {error.strerror}. Choose another folder.") from None
     return path

@@ -1,6 +1,9 @@
 """A table as CSV or Excel, in which users' text stays text."""
 
+import datetime
 import io
+from decimal import Decimal
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +29,29 @@ def _workbook(table: pd.DataFrame) -> bytes:
         sheet = book.add_worksheet("coefficients")
         # Left to itself, xlsxwriter makes formulas and links of text that looks like them.
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
-        sheet.add_write_handler(pd.Period, lambda sheet, row, at, period, *_: sheet.write_string(row, at, str(period)))
         for at, (name, column) in enumerate(table.items()):
-            sheet.write_column(0, at, [str(name), *column.astype(object).where(column.notna(), None)])
+            sheet.write_column(0, at, [str(name), *_cells(column)])
         sheet.set_column(0, table.shape[1] - 1, 14)
         sheet.freeze_panes(1, 0)
     return buffer.getvalue()
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    """As text, if Excel would change any: it keeps 15 digits, and has no infinity and no date before March 1900."""
+    cells = column.astype(object).where(column.notna(), None).tolist()
+    if column.dtype.kind == "f":
+        return [str(cell) if cell in (float("inf"), -float("inf")) else cell for cell in cells]
+    if all(map(_fits_excel, cells)):
+        return cells
+    return [None if cell is None else str(cell).removesuffix(" 00:00:00") for cell in cells]
+
+
+def _fits_excel(cell: Any) -> bool:
+    if isinstance(cell, datetime.date):
+        return (cell.year, cell.month) >= (1900, 3)
+    if isinstance(cell, Integral | Decimal):
+        return abs(int(cell)) < 10**15
+    return cell is None or isinstance(cell, str | float)
 
 
 def _csv(table: pd.DataFrame) -> bytes:

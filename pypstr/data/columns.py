@@ -8,6 +8,7 @@ import pandas as pd
 
 from pypstr.arguments import as_list, is_whole, nearest
 from pypstr.core.linalg.arrays import Floats
+from pypstr.data.repeats import among_values
 from pypstr.errors import PSTRError
 
 # Squares of products of larger values overflow.
@@ -65,7 +66,8 @@ def find(frame: pd.DataFrame, column: Any, argument: str) -> str:
     elif not isinstance(column, str):
         raise PSTRError(f"{argument} takes column names, or positions counting from 1, not {column!r}.")
     if column not in names:
-        raise PSTRError(f"{argument} names '{column}', which is not a column of the data. {nearest(column, names)}")
+        advice = among_values(frame, column) or nearest(column, names)
+        raise PSTRError(f"{argument} names '{column}', which is not a column of the data. {advice}")
     if names.count(column) > 1:
         raise PSTRError(f"The data have {names.count(column)} columns named '{column}'. Rename or drop all but one.")
     return str(column)

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from pypstr.data.files.r_data import read_r_tables
+from pypstr.data.files.options import ReadOptions
+from pypstr.data.files.packed import content
+from pypstr.data.files.r.tables import read_r
 from pypstr.errors import PSTRError
 
 _SOURCE = "https://raw.githubusercontent.com/cran/PSTR/a19745b9c81a8466b340b442ce72e8181c5c482a/data/"
@@ -18,23 +20,54 @@ _SHA256 = {
 def load_hansen99(path: str | os.PathLike[str] | None = None) -> pd.DataFrame:
     """Investment of 560 US firms over 14 years (Hansen 1999), with the columns in R's order.
 
-    `path` is Hansen99.rda or its folder. Without it, the file is looked for in the folder PYPSTR_DATA and in the
-    cache, and then downloaded and checked against a pinned checksum.
+    Parameters
+    ----------
+    path : str or path, optional
+        Hansen99.rda or its folder. Without it, the file is looked for in the folder PYPSTR_DATA and in the cache, and
+        then downloaded and checked against a pinned checksum.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each firm (`cusip`) and `year`.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> len(pypstr.load_hansen99())
+    7840
     """
     return _load("Hansen99", path)
 
 
 def load_sunspot(path: str | os.PathLike[str] | None = None) -> pd.DataFrame:
-    """270 transformed yearly sunspot numbers with 10 lags. The file is found as by `load_hansen99`."""
+    """270 transformed yearly sunspot numbers with 10 lags.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        sunspot.rda or its folder. Without it, the file is found as by `load_hansen99`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each year.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> len(pypstr.load_sunspot())
+    270
+    """
     return _load("sunspot", path)
 
 
 def _load(name: str, path: str | os.PathLike[str] | None) -> pd.DataFrame:
     file = _locate(f"{name}.rda", path)
-    tables = read_r_tables(file)
-    if name not in tables:
-        raise PSTRError(f"{file} holds no table named {name}. Give the file {name}.rda of the R package PSTR.")
-    return tables[name].reset_index(drop=True)
+    try:
+        return read_r(content(file), file, ReadOptions(sheet=name), [])
+    except PSTRError as error:
+        raise PSTRError(f"{file} holds no table named {name}. {error} Give {name}.rda of the R package PSTR.") from None
 
 
 def _locate(filename: str, path: str | os.PathLike[str] | None) -> Path:

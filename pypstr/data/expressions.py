@@ -16,6 +16,7 @@ from pypstr.arguments import is_whole, nearest
 from pypstr.core.linalg.arrays import Mask
 from pypstr.data.columns import find, numeric
 from pypstr.data.keys import Keys
+from pypstr.data.repeats import among_values
 from pypstr.data.terms import habits, limits
 from pypstr.data.terms.design import Design, functions, labels_in
 from pypstr.data.terms.grammar import Side
@@ -89,7 +90,10 @@ class Evaluation(ast.NodeTransformer):
         rows = self.complete(code) if rows is None else rows
         inputs = {alias(label): self.inputs[label][rows] for label in labels_in(code)}
         if not rows.any():
-            raise PSTRError(f"No row has all of {shown(', '.join(inputs))}. Use shorter lags, or fewer terms.")
+            empty = [label for label, column in self.inputs.items() if column.isna().all()]
+            needed = [label for label, column in self.inputs.items() if column.hasnans]
+            fix = self._keys.why_no_lags() or "Use shorter lags, or fewer terms."
+            raise PSTRError(f"No row has {'a value of' if empty else 'all of'} {', '.join(empty or needed)}. {fix}")
         return design.columns(pd.DataFrame(inputs)).reindex(range(len(rows)))
 
     def column(self, code: str) -> pd.Series:
@@ -108,7 +112,8 @@ class Evaluation(ast.NodeTransformer):
     def _unknown(self, name: str) -> PSTRError:
         uses = f"{shown(self._code)} uses '{name}', which" if name != readable(self._code) else f"'{name}'"
         return PSTRError(
-            f"{uses} is not a column of the data. {habit(self._code) or nearest(name, self._frame.columns)}"
+            f"{uses} is not a column of the data. "
+            f"{habit(self._code) or among_values(self._frame, name) or nearest(name, self._frame.columns)}"
         )
 
     def visit_Name(self, node: ast.Name) -> ast.AST:

@@ -9,7 +9,9 @@ import pandas as pd
 from pypstr.arguments import whole
 from pypstr.core.linalg.arrays import Ints
 from pypstr.data.columns import describe_row, find
+from pypstr.data.layout_hints import stagger_warnings
 from pypstr.data.periods import calendar_positions
+from pypstr.data.repeats import long_table_advice
 from pypstr.errors import PSTRError
 
 
@@ -74,6 +76,9 @@ class Keying:
         entities, times = self.labels(frame)
         entity, names = _numbered(entities)
         period = times.to_numpy() - 1 if self.length else positions_beside(times, calendar)[0]
+        if calendar is None:
+            _require_filled(entity, str(entities.name))
+            _require_filled(period, str(times.name))
         known = np.flatnonzero((entity >= 0) & (period >= 0))
         code = entity[known] * (int(period.max()) + 1) + period[known]
         order = np.argsort(code, kind="stable")
@@ -88,7 +93,7 @@ class Keying:
             raise PSTRError(
                 f"({entities.name}, {times.name}) = ({entities.iloc[first]}, {times.iloc[first]}) occurs twice, in "
                 f"{describe_row(frame.index, first)} and {describe_row(frame.index, second)}. Each individual can "
-                f"have one row a period: drop or merge the duplicates ({len(repeated)} in all)."
+                f"have one row a period{_advice_on_repeats(frame, entities, times, len(repeated))}"
             )
         return Keys(entity, period, known[order], names.rename(entities.name), times)
 
@@ -102,6 +107,16 @@ class Keys:
     order: Ints
     entities: pd.Index
     times: pd.Series
+
+    def periods(self, rows: Ints) -> tuple[pd.Index, Ints]:
+        """The label of each period that these rows have, and each row's place among them."""
+        _, first, slot = np.unique(self.period[rows], return_index=True, return_inverse=True)
+        return _whole_labels(pd.Index(self.times.iloc[rows[first]])), slot
+
+    def why_no_lags(self) -> str:
+        """The cause, if it lies in the calendar, when no row has a row before it."""
+        periods, slot = self.periods(self.order)
+        return " ".join(stagger_warnings(periods, self.entity[self.order], slot))
 
     def earlier(self, periods: int) -> Ints:
         """For each row, the row of the same individual so many periods before, or −1."""
@@ -134,4 +149,30 @@ def _numbered(labels: pd.Series) -> tuple[Ints, pd.Index]:
         order = names.argsort()
     except TypeError:
         order = names.astype(str).argsort()
-    return np.append(np.argsort(order), -1)[codes].astype(np.int64), names[order]
+    return np.append(np.argsort(order), -1)[codes].astype(np.int64), _whole_labels(names[order])
+
+
+def _whole_labels(labels: pd.Index) -> pd.Index:
+    """2001 for 2001.0, as R and any column with a gap store it."""
+    if isinstance(labels, pd.CategoricalIndex) and labels.categories.dtype.kind == "f":
+        return labels.rename_categories(_whole_labels(labels.categories))
+    exact = labels.dtype.kind == "f" and (np.abs(values := labels.to_numpy(float)) < 2**53).all()
+    return labels.astype(np.int64) if exact and (values % 1 == 0).all() else labels
+
+
+def _require_filled(codes: Ints, name: str) -> None:
+    known = codes[codes >= 0]
+    if 1 < len(known) <= len(codes) / 2 and len(np.unique(known)) == len(known):
+        raise PSTRError(
+            f"Column '{name}' gives each label once and is empty in the other {len(codes) - len(known)} rows, as when "
+            "only the first row of a block is labelled. Fill it in on every row: in a spreadsheet, fill down; in "
+            f"pandas, data[{name!r}] = data[{name!r}].ffill()."
+        )
+
+
+def _advice_on_repeats(frame: pd.DataFrame, entities: pd.Series, times: pd.Series, count: int) -> str:
+    if entities.dtype.kind == "f" and entities.abs().max() >= 2 ** (24 if entities.dtype.itemsize == 4 else 53):
+        return ". These identifiers are floating-point numbers, which lose their last digits. Store them as text."
+    keys = {str(entities.name): entities.array, str(times.name): times.array}
+    advice = long_table_advice(frame.reset_index(drop=True).assign(**keys), str(entities.name), str(times.name))
+    return f". {advice}" if advice else f": drop or merge the duplicates ({count} in all)."

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pypstr.core.linalg.arrays import Ints
+from pypstr.data.aggregates import aggregates
+from pypstr.data.periods import wraps_century
+from pypstr.notes import files as catalogue
 
 _TIME = re.compile(r"(year|yr|time|date|period|quarter|qtr|month|week|wave|t|ann[eé]e|a[nñ]o|jahr)s?", re.IGNORECASE)
 _ENTITY = re.compile(r"(.*[_. ])?(id|unit|entity|individual|firm|company|country|iso\d?|cusip|gvkey)", re.IGNORECASE)
@@ -19,21 +22,35 @@ def layout_warnings(frame: pd.DataFrame, length: int, regressors: set[str]) -> l
     evidence = _against_time(codes, times, length) or _against_entity(codes, times, length)
     if not evidence:
         return []
-    return [
-        f"iT={length} takes each {length} consecutive rows as one individual, in time order, but {evidence}. iT is the "
-        "number of periods, not of individuals, and rows must be sorted by individual and then time. Giving entity= "
-        "and time= instead of iT avoids this."
-    ]
+    return [catalogue.ROWS_OUT_OF_ORDER(length=length, evidence=evidence)]
 
 
-def swap_warnings(entities: pd.Index, time: str) -> list[str]:
-    entity = str(entities.name)
-    if not (_TIME.fullmatch(entity) or entities.dtype.kind == "M") or _TIME.fullmatch(time):
+def key_warnings(entities: pd.Index, periods: pd.Index, entity: Ints, slot: Ints) -> list[str]:
+    """`entity` and `slot` place each sorted row among those labels."""
+    name, time = str(entities.name), str(periods.name)
+    notes: list[str] = []
+    if (_TIME.fullmatch(name) or entities.dtype.kind == "M") and not _TIME.fullmatch(time):
+        notes.append(catalogue.KEYS_SWAPPED(entity=name, time=time))
+    if totals := aggregates(entities):
+        more = f" and {len(totals) - 5} more" if len(totals) > 5 else ""
+        notes.append(catalogue.AGGREGATES(labels=", ".join(map(repr, totals[:5])) + more))
+    if periods.dtype.kind in "iu" and wraps_century(periods.to_numpy(), time):
+        notes.append(catalogue.TWO_DIGIT_YEARS(name=time, first=f"{periods[0]:02d}", last=f"{periods[-1]:02d}"))
+    return notes + stagger_warnings(periods, entity, slot)
+
+
+def stagger_warnings(periods: pd.Index, entity: Ints, slot: Ints) -> list[str]:
+    """Calendars that interleave: no individual has two neighbouring periods."""
+    steps = np.diff(slot)[np.diff(entity) == 0]
+    if not steps.size or steps.min() == 1:
         return []
-    return [
-        f"'{entity}' is taken as the individual and '{time}' as time, which looks the wrong way round. A MultiIndex "
-        "must be (entity, time); entity= and time= can name its levels."
-    ]
+    first, second = (str(label).removesuffix(" 00:00:00") for label in periods[:2])
+    return [catalogue.STAGGERED_PERIODS(name=str(periods.name), first=first, second=second)]
+
+
+def looks_like_key(name: str) -> str:
+    """The role that a column's name suggests: entity, time or none."""
+    return "entity" if _ENTITY.fullmatch(name) else "time" if _TIME.fullmatch(name) else ""
 
 
 Codes = dict[str, tuple[Ints, pd.Index]]

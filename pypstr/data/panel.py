@@ -15,7 +15,7 @@ from pypstr.core.linalg.arrays import Floats, Ints, Mask
 from pypstr.data import identification
 from pypstr.data.columns import find_all, numeric
 from pypstr.data.keys import Keying, Keys
-from pypstr.data.layout_hints import layout_warnings, swap_warnings
+from pypstr.data.layout_hints import key_warnings, layout_warnings
 from pypstr.errors import PSTRError
 from pypstr.notes.sample import DROPPED_INDIVIDUALS, DROPPED_ROWS, SINGLE_ROWS
 from pypstr.notes.specification import DEPENDENT_CANDIDATE
@@ -114,7 +114,7 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     rows, dropped = _rows_kept(keys, gaps, balanced)
 
     kept, entity = np.unique(keys.entity[rows], return_inverse=True)
-    _, first, slot = np.unique(keys.period[rows], return_index=True, return_inverse=True)
+    periods, slot = keys.periods(rows)
     layout = Layout(entity, slot if balanced else keys.period[rows] - keys.period[rows].min(), time_effects)
     y, x, k, q = (
         np.array([values[name][rows] for name in group])
@@ -130,10 +130,9 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     if keying.length:
         notes += layout_warnings(frame, keying.length, {names.dep, *names.indep, *names.indep_k})
     else:
-        notes += swap_warnings(keys.entities, str(keys.times.name))
+        notes += key_warnings(keys.entities[kept], periods, entity, slot)
     if names.dep in names.tvars:
         notes.append(DEPENDENT_CANDIDATE(name=names.dep))
-    periods = pd.Index(keys.times.iloc[rows[first]])
     labels = (names.dep, names.indep, names.indep_k, names.tvars, keys.entities[kept], periods)
     return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes), basis, keys)
 
@@ -161,7 +160,7 @@ def _rows_kept(keys: Keys, gaps: dict[str, Mask], balanced: bool) -> tuple[Ints,
                 "Every individual has one row, which its fixed effect absorbs. Check iT, or entity and time."
             )
         fix = 'Leave out the column with the most, or use compat="corrected", which drops only the rows.'
-        fix = fix if balanced else "Leave out the column with the most."
+        fix = keys.why_no_lags() or (fix if balanced else "Leave out the column with the most.")
         raise PSTRError(f"No individual is left after dropping missing values ({_by_column(missing)}). {fix}")
     return rows, Dropped(len(incomplete) - len(rows), int((counts < 2).sum()), missing, int((counts == 1).sum()))
 

@@ -67,6 +67,7 @@ _FORMS = {
 }
 _PATTERNS = [(kind, re.compile(form)) for kind, forms in _FORMS.items() for form in forms]
 
+_SPAN = re.compile(r"(?:fy\s*)?(\d{4}|\d\d)\s*[-/–]\s*(\d{4}|\d\d)")
 _ORDER = {True: "day", False: "month"}
 
 Fields = dict[str, Any]
@@ -78,6 +79,10 @@ def read_periods(texts: Sequence[str], name: str, day_first: bool | None = None)
     There is one reading, or two (day first, then month first) when every date is valid both ways.
     """
     plain = [_plain(text) for text in texts]
+    if (starts := _span_starts(plain)) is not None:
+        return [starts]
+    if all(text.rstrip(".") in _MONTHS for text in plain):
+        return [np.array([_MONTHS[text.rstrip(".")] for text in plain])]
     matches = [_match(text) for text in plain]
     kinds = [kind for kind, _ in matches]
     fields = [found for _, found in matches]
@@ -96,7 +101,8 @@ def read_periods(texts: Sequence[str], name: str, day_first: bool | None = None)
         if scale != scales[0]:
             raise PSTRError(
                 f"The time column {name!r} mixes kinds of period: {texts[0]!r} and {text!r}. "
-                "Keep the rows of one frequency and write them alike."
+                "Write them alike, and keep the rows of one frequency, as read_panel does with keep={'FREQ': 'A'} "
+                "(--keep FREQ=A)."
             )
     return [_ordinals(kinds[0], texts, fields, name)]
 
@@ -108,7 +114,9 @@ def is_period(text: str) -> bool:
         return False
     if len(fields["year"]) == 2:
         return kind != "part" or "word" in fields
-    return FIRST_YEAR <= int(fields["year"]) <= LAST_YEAR and (kind != "code" or 1 <= int(fields["part"]) <= 12)
+    year = int(fields["year"])
+    is_span = kind == "code" and bool(_SPAN.fullmatch(text)) and 1 <= (int(fields["part"]) - year) % 100 <= 25
+    return FIRST_YEAR <= year <= LAST_YEAR and (kind != "code" or is_span or 1 <= int(fields["part"]) <= 12)
 
 
 def is_date(text: str) -> bool:
@@ -121,6 +129,21 @@ def code_ordinals(years: np.ndarray, parts: np.ndarray) -> np.ndarray:
     if parts.max() > 12:
         return _week_ordinals(years, parts)
     return years * next(count for count in (2, 4, 12) if parts.max() <= count) + parts
+
+
+def _span_starts(texts: Sequence[str]) -> np.ndarray | None:
+    """The first years of spans such as 1960-64, 1999/2000 or 99/00. 2001-05 and 2002-06 alone are months."""
+    spans = [found for text in texts if (found := _SPAN.fullmatch(text))]
+    if len(spans) < max(len(texts), 2):
+        return None
+    starts = _years([{"year": span[1]} for span in spans])
+    lengths = (np.array([int(span[2]) for span in spans]) - starts) % 100
+    order = np.argsort(starts)
+    room = np.diff(starts[order]) - lengths[order][:-1]
+    no_months = any(not 1 <= int(span[2]) <= 12 for span in spans)
+    regular = np.ptp(lengths) == 0 and room.min() <= 1
+    fits = lengths.min() >= 1 and lengths.max() <= 25 and room.min() >= 0
+    return starts if fits and (regular or (no_months and all(len(span[1]) == 4 for span in spans))) else None
 
 
 def _week_ordinals(years: np.ndarray, weeks: np.ndarray) -> np.ndarray:
@@ -171,8 +194,12 @@ def _ordinals(kind: str, texts: Sequence[str], fields: list[Fields], name: str) 
 
 
 def _years(fields: list[Fields]) -> np.ndarray:
+    return full_years(np.array([int(found["year"]) for found in fields]))
+
+
+def full_years(years: np.ndarray) -> np.ndarray:
     """Two-digit years turn the century at their widest gap, so 55, ..., 99, 00, ..., 20 stay in order."""
-    years = np.array([int(found["year"]) for found in fields])
+    years = years.copy()
     short = years < 100
     if short.any():
         seen = np.unique(years[short])

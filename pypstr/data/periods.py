@@ -2,17 +2,19 @@
 
 import datetime
 import numbers
+import re
 
 import numpy as np
 import pandas as pd
 
-from pypstr.data.period_text import FIRST_YEAR, LAST_YEAR, code_ordinals, read_periods
+from pypstr.data.period_text import FIRST_YEAR, LAST_YEAR, code_ordinals, full_years, is_date, read_periods
 from pypstr.errors import PSTRError
 
 # Months of 28 to 31 days and rounded decimal years stray this far, as a share of one step, from an even grid.
 _GRID_TOLERANCE = 0.15
 # A grid with more slots than this for each period observed is a clock, not a calendar.
 _SPARSEST_GRID = 1000
+_YEAR_NAME = re.compile(r"(?i).*(year|yr|jahr|ann[eé]e|anno|a[nñ]o|年).*|f?yy?")
 
 
 def calendar_positions(values: pd.Series, name: str) -> np.ndarray:
@@ -24,6 +26,9 @@ def calendar_positions(values: pd.Series, name: str) -> np.ndarray:
         try:
             return calendar_positions(values.cat.as_unordered(), name)
         except PSTRError:
+            labels = [str(label) for label in values.cat.remove_unused_categories().cat.categories]
+            if all(map(is_date, labels)) and labels == sorted(labels):
+                raise  # Stata's encode and R's ordered() sort dates as text.
             # The labels are no times ("before", "after"), so the stated order is all there is.
             codes = values.cat.codes.to_numpy(np.int64)
             return np.where(codes < 0, -1, codes - codes[codes >= 0].min())
@@ -72,11 +77,42 @@ def _number_positions(values: np.ndarray, name: str) -> np.ndarray:
         years, parts = np.divmod(whole, base)
         if _are_years(years) and parts.min() >= 1 and parts.max() <= largest:
             return _whole_positions(code_ordinals(years, parts))
+    if (positions := _year_last_positions(whole, name)) is not None:
+        return positions
+    years, parts = np.divmod(whole, 100)
+    if parts.min() >= 1 and parts.max() <= 12 and wraps_century(years, "year"):  # 9912, 0001
+        return _whole_positions(code_ordinals(full_years(years), parts))
+    if wraps_century(whole, name):
+        return _whole_positions(full_years(whole))
     steps = np.diff(np.unique(whole))
     # Spreadsheets and Stata count days, so that months and quarters are steps of slightly unequal length.
     if steps.size and steps.min() >= 28 and (grid := _grid_positions(whole)) is not None:
         return grid
     return _whole_positions(whole)
+
+
+def wraps_century(values: np.ndarray, name: str) -> bool:
+    """Whether whole numbers are years such as 94, ..., 99, 0, ..., 5: they meet at 100, and have a wide gap between."""
+    seen = np.unique(values).astype(np.int64)
+    if len(seen) < 2 or seen[0] < 0 or seen[-1] > 99:
+        return False
+    steps, round_the_end = np.sort(np.diff(seen)), seen[0] + 100 - seen[-1]
+    if _YEAR_NAME.fullmatch(name):
+        return bool(steps[-1] > 2 * round_the_end and steps[-1] >= 5)
+    return bool(len(seen) > 2 and steps[-1] >= max(25, 3 * round_the_end) and round_the_end <= 2 * steps[-2])
+
+
+def _year_last_positions(whole: np.ndarray, name: str) -> np.ndarray | None:
+    """Codes that end in the year: 122001 for December, 31122001 for its last day."""
+    heads, years = np.divmod(whole, 10_000)
+    if not _are_years(years) or heads.min() < 1 or heads.min() == heads.max():
+        return None
+    if heads.max() <= 12:
+        return _whole_positions(code_ordinals(years, heads))
+    if heads.min() < 101 or heads.max() > 3112:
+        return None
+    texts = [f"{head // 100:02d}/{head % 100:02d}/{year}" for head, year in zip(heads, years, strict=True)]
+    return _distinct_positions(pd.Series(texts, dtype=object), name)
 
 
 def _decimal_positions(values: np.ndarray, name: str) -> np.ndarray:
@@ -95,6 +131,9 @@ def _decimal_positions(values: np.ndarray, name: str) -> np.ndarray:
                 f"The time column {name!r} holds year.month numbers such as {values[parts % 10 > 0][0]:.2f}, in which "
                 "January (.1) and October (.10) are the same number. Write the months as 2001M01."
             )
+    after = (values - years) * 10_000
+    if years.min() >= 1 and years.max() <= 12 and _are_years(after) and np.abs(after - np.round(after)).max() < 0.02:
+        return _whole_positions(code_ordinals(np.round(after).astype(np.int64), years.astype(np.int64)))  # 12.2001
     grid = _grid_positions(values)
     return _ranks(values) if grid is None else grid
 

@@ -20,6 +20,20 @@ def positions(values):
         [2001, 2002, 2004],
         [1990, 1995, 2005],
         [-1, 0, 2],
+        [98, 99, 1],
+        [90, 95, 5],
+        ["99", "00", "02"],
+        ["FY99", "FY00", "FY02"],
+        ["98/99", "99/00", "01/02"],
+        ["1998-99", "1999-2000", "2001-02"],
+        ["1960-64", "1965-69", "1975-77"],
+        ["2000-04", "2005-09", "2015-19"],
+        [9912, 1, 3],
+        [122001, 12002, 32002],
+        [12.2009, 1.2010, 3.2010],
+        [31122001, 31032002, 30092002],
+        ["Mar", "Apr", "Jun"],
+        pd.Categorical(["2001m9", "2001m10", "2001m12"], ordered=True),
         [2001.0, 2002.0, 2004.0],
         [200112, 200201, 200203],
         [200104, 200201, 200203],
@@ -85,6 +99,11 @@ def test_business_days_and_irregular_dates_are_ranked(dates):
     assert positions(pd.to_datetime(dates)) == [0, 1, 2, 3]
 
 
+def test_periods_that_only_resemble_short_years_keep_their_order():
+    for values in ([1, 2, 3, 60, 61], list(range(100)), [*range(40), *range(50, 100)]):
+        assert positions(values) == [value - values[0] for value in values]
+
+
 def test_uneven_years_keep_their_distances():
     assert positions([2000, 2002, 2005]) == [0, 2, 5]
 
@@ -115,6 +134,7 @@ def test_missing_values(values, expected):
         (["2001", "2001Q1"], "mixes"),
         (["2001M01", "2001Q1"], "mixes"),
         ([2001, np.inf], "infinite"),
+        (pd.Categorical(["01/01/2001", "01/07/2001", "01/01/2002"], ordered=True), "cannot be told apart"),
         ([2001.1, 2001.2, 2001.11], "October"),
     ],
 )

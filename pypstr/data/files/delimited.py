@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 import pandas as pd
 
@@ -13,17 +12,17 @@ from pypstr.data.files.cells import TextColumn, shown_marks
 from pypstr.data.files.encoding import to_utf8
 from pypstr.data.files.layout import MARGIN, count_footer, find_header
 from pypstr.data.files.names import fitting_names
-from pypstr.data.files.numbers import MISSING_MARKS, is_number
+from pypstr.data.files.numbers import MISSING_MARKS, is_figure
 from pypstr.data.files.options import ReadOptions, option
 from pypstr.data.files.scanning import has_padded_number, row_width
 from pypstr.data.files.tables import RawTable, as_integers
 from pypstr.data.period_text import is_period
 from pypstr.errors import PSTRError
-from pypstr.notes.listening import caught
 
 # A longer file is typed from this many rows, and pandas' own parser then converts the columns of plain numbers.
 _SAMPLE_ROWS = 500
 _TAIL_BYTES = 1 << 17
+_MOST_COLUMNS = 16_384
 
 
 def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> RawTable:
@@ -34,12 +33,20 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> RawTa
     lines = list(islice(io.BytesIO(data), (options.header_row or 0) + MARGIN))
     separator = options.separator or _find_separator(lines)
     rows, ends = _split(lines, separator)
-    header, first = find_header(rows, options.header_row, notes)
-    names = rows[header]
-    start = sum(map(len, lines[: ends[first - 1]]))
+    if (widest := max(map(len, rows), default=0)) > _MOST_COLUMNS:
+        raise PSTRError(
+            f"The file has {widest:,} columns, and the limit is {_MOST_COLUMNS:,}. Save only the columns that you need."
+        )
+    names, first = find_header(rows, options, notes)
+    start = sum(map(len, lines[: [0, *ends][first]]))
+    if (footer := data.find(b"\nData from database: ", start)) > 0:
+        notes.append("Skipped the World Bank's notes below the data, from 'Data from database' on.")
+        data = data[: footer + 1]
     body = data[start : _end_of_data(data, start, separator, sum(bool(name.strip()) for name in names), notes)]
     if not body:
         return RawTable(pd.DataFrame(columns=names))
+    if options.names and (found := len(rows[first])) != len(names) and any(rows[first][len(names) :] or [True]):
+        raise PSTRError(f"The rows have {found} cells, but names (--names) has {len(names)}. Name each column.")
     width = row_width(body, names, separator, first + 1, options.pad_rows)
     entity = [at for at, name in enumerate(names) if options.entity and fitting_names(options.entity, [name.strip()])]
     # Row names without a heading would move the entity one column to the right.
@@ -54,7 +61,10 @@ def _split(lines: Sequence[bytes], separator: str) -> tuple[list[list[str]], lis
     try:
         found = [(row, reader.line_num) for row in reader]
     except csv.Error as error:
-        raise PSTRError(f"The file is not a table of text ({error}). Look for a quotation mark left open.") from None
+        raise PSTRError(
+            f"The file is not a table of text ({error}). Look for a quotation mark left open, or give the "
+            f"{option('separator', ';')} of its columns."
+        ) from None
     return [row for row, _ in found], [end for _, end in found]
 
 
@@ -62,12 +72,16 @@ def _find_separator(lines: Sequence[bytes]) -> str:
     """Of the separators that split most rows, the one that leaves most cells as numbers."""
     if lines and (declared := re.fullmatch(rb'"?sep=([\t -~])"?\r?\n', lines[0])):
         return declared[1].decode()
+    if lines and re.match(rb"[\w,]+\\\w+ *\t", lines[0]):  # Eurostat joins its first columns with commas.
+        return "\t"
+    # Under the wrong separator a long line is one cell, too long for the csv module.
+    lines = [line if len(line) < 1 << 16 else re.sub(rb"[^\t -!#-~]", b"", line[:1000]) for line in lines]
     scores = {}
     for separator in ",;\t|":
         rows = [row for row in _split(lines, separator)[0] if row]
         if 2 * sum(len(row) > 1 for row in rows) >= len(rows) or any(len(row) > 2 for row in rows[-1:]):
-            scores[separator] = sum(is_number(cell) for row in rows[-40:] for cell in row), sum(map(len, rows))
-    spaced = sum(is_number(cell) for row in _split(lines[-40:], " ")[0] for cell in row)
+            scores[separator] = sum(is_figure(cell) for row in rows[-40:] for cell in row), sum(map(len, rows))
+    spaced = sum(is_figure(cell) for row in _split(lines[-40:], " ")[0] for cell in row)
     best = max(scores, key=scores.__getitem__, default=" ")
     return " " if best == "," and spaced > 2 * scores[best][0] else best
 
@@ -101,7 +115,8 @@ def _parse(
     if codes and has_padded_number(body, separator):
         plain = [at for at in plain if at not in codes]
     frame = _read(body, separator, width, plain, decimal)
-    converted = [at for at in plain if _is_converted(frame[at], at in entity)]
+    long = [at for at in codes if not entity and max(map(len, columns[at].present), default=0) > 15]
+    converted = [at for at in plain if _is_converted(frame[at], at in entity or at in long)]
     return frame if converted == plain else _read(body, separator, width, converted, decimal), marks
 
 
@@ -127,7 +142,7 @@ def _read(
     first = _split([io.BytesIO(body).readline()], separator)[0][0]
     header = b"" if len(first) == width else separator.join(map(str, range(width))).encode() + b"\n"
     try:
-        return _quiet_read_csv(
+        return pd.read_csv(
             io.BytesIO(header + body),
             sep=separator,
             header=0 if header else None,
@@ -141,6 +156,7 @@ def _read(
             na_values={at: marks if at in plain else [""] for at in range(width)},
             skipinitialspace=_has_leading_space(body, separator),
             skip_blank_lines=False,
+            low_memory=False,  # In chunks, a column with a late word in it would draw a warning.
         )
     except pd.errors.ParserError as error:
         raise PSTRError(
@@ -151,12 +167,6 @@ def _read(
 def _has_leading_space(body: bytes, separator: str) -> bool:
     """Whether any cell starts with a space. Looking out for them slows pandas' parser by half."""
     return b" " in body and (body.startswith(b" ") or b"\n " in body or separator.encode() + b" " in body)
-
-
-def _quiet_read_csv(source: io.BytesIO, **options: Any) -> pd.DataFrame:
-    with caught(pd.errors.DtypeWarning):
-        # A column that turns out to mix numbers and text is read again as text.
-        return pd.read_csv(source, **options)
 
 
 def _aligned_names(names: Sequence[str], frame: pd.DataFrame, separator: str) -> list[str]:

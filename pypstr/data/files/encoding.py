@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Collection
 
 from pypstr.data.files.options import option
 from pypstr.errors import PSTRError
@@ -35,22 +36,40 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         if _is_mostly_utf8(data):
             notes.append("The file is UTF-8 but for some bytes, which were read as cp1252.")
             return to_utf8(_mended(data), None, notes)
-        encoding = _code_page(data)
-        notes.append(
-            f"Read the text as {encoding}. If names look wrong, give another, as in {option('encoding', 'cp1250')}."
-        )
+        encoding = _guessed(data, notes)
     if encoding is not None:
-        try:
-            data = data.decode(encoding).encode()
-        except LookupError:
-            raise PSTRError(f"There is no encoding {encoding!r}. Try {option('encoding', 'cp1252')}.") from None
-        except UnicodeError as error:
-            raise PSTRError(f"The file is not in {encoding} ({error}). Try {option('encoding', 'cp1252')}.") from None
+        data = _decode(data, encoding).encode(errors="replace")
+    data = data.rstrip(b"\0")
     if b"\0" in data:
         raise _not_text()
     if b"\r" in data and re.search(rb"\r[^\n]", data):
         data = re.sub(rb"\r+\n|\r", b"\n", data)
     return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+
+
+def decoded(texts: Collection[bytes], encoding: str | None, notes: list[str]) -> dict[bytes, str]:
+    """The texts of a file that does not name their encoding."""
+    if encoding is None:
+        together = b"\n".join(sorted(texts))
+        encoding = "utf-8" if _decodes(together, "utf-8") else _guessed(together, notes)
+    return {text: _decode(text, encoding) for text in texts}
+
+
+def _guessed(data: bytes, notes: list[str]) -> str:
+    encoding = _code_page(data)
+    notes.append(
+        f"Read the text as {encoding}. If names look wrong, give another, as in {option('encoding', 'cp1250')}."
+    )
+    return encoding
+
+
+def _decode(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise PSTRError(f"There is no encoding {encoding!r}. Try {option('encoding', 'cp1252')}.") from None
+    except UnicodeError as error:
+        raise PSTRError(f"The file is not in {encoding} ({error}). Try {option('encoding', 'cp1252')}.") from None
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -108,6 +127,6 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 def _not_text() -> PSTRError:
     return PSTRError(
-        "The file is neither text nor an Excel, Stata, SPSS, R or Parquet file under its usual extension. "
+        "The file is neither text nor an Excel, Stata, SPSS, R or Parquet file. "
         f"Save it as CSV or, if it is text, name its encoding, as in {option('encoding', 'utf-16')}."
     )

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from pypstr.data.files.names import listed
-from pypstr.data.files.numbers import is_missing, is_number
-from pypstr.data.files.options import option
+from pypstr.data.files.numbers import is_figure, is_missing, is_number, split_flag
+from pypstr.data.files.options import ReadOptions, option
 from pypstr.data.period_text import is_period
 from pypstr.errors import PSTRError
 
@@ -13,22 +13,48 @@ Row = Sequence[str]
 
 # How many rows at each end are searched for the header and for notes.
 MARGIN = 200
+_HEADERLESS = (
+    f"If the file has no row of names, name the columns in order, as in {option('names', ('id', 'year', 'y'))}."
+)
 _NOTE = re.compile(
     r"[*©]|#\s|[^\W\d][^:]{2,40}[:：](\s|$)|(sources?|notes?|quelle|fuente|fonte|totals?)\b", re.IGNORECASE
 )
 
 
-def find_header(rows: Sequence[Row], header_row: int | None, notes: list[str]) -> tuple[int, int]:
-    """The positions of the row of column names and of the first row of data."""
+def find_header(rows: Sequence[Row], options: ReadOptions, notes: list[str]) -> tuple[list[str], int]:
+    """The names of the columns, and the position of the first row of data."""
     if not any(map(_filled, rows)):
         raise PSTRError("The file is empty. Export the data again.")
-    header = _likeliest_header(rows) if header_row is None else header_row - 1
+    if options.names:
+        first = next((at for at, row in enumerate(rows) if has_values(row[1:] or row)), 0)
+        _note_skipped(rows[:first], "above the data", notes)
+        return list(options.names), first
+    header = _likeliest_header(rows) if options.header_row is None else options.header_row - 1
     if header >= len(rows) or not _filled(rows[header]):
         raise PSTRError(f"Row {header + 1} is empty. Give the row of column names, as in {option('header_row', 1)}.")
-    first = next((at for at in range(header + 1, len(rows)) if _has_values(rows[at])), header + 1)
+    _check_names(rows[header], rows[header + 1 :], header + 1, notes)
+    first = next((at for at in range(header + 1, len(rows)) if has_values(rows[at])), header + 1)
+    while first > header + 1 and _is_like(rows[first - 1], rows[first]):
+        first -= 1
     _note_skipped(rows[:header], f"above the header in row {header + 1}", notes)
     _note_skipped(rows[header + 1 : first], "between the header and the data", notes)
-    return header, first
+    return list(rows[header]), first
+
+
+def _check_names(names: Row, below: Sequence[Row], number: int, notes: list[str]) -> None:
+    """A row of data taken for the header would be lost."""
+    figures = [cell for cell in _filled(names) if is_number(cell) and not is_period(cell)]
+    if not all(cell.isdecimal() for cell in figures):
+        raise PSTRError(f"Row {number} holds numbers ({listed(figures, 3)}), not the names of columns. {_HEADERLESS}")
+    recurs = any(row[:1] == names[:1] and row != names for row in below[:1]) and has_values(names)
+    if figures or recurs:
+        notes.append(f"Row {number} was taken for the names of the columns, but looks like data. {_HEADERLESS}")
+
+
+def _is_like(row: Row, data: Row) -> bool:
+    """Whether a row with no values is data all the same: it has words just where its neighbour has several."""
+    words = [at for at, cell in enumerate(data) if cell.strip() and not has_values([cell])]
+    return len(words) > 2 and words == [at for at, cell in enumerate(row) if cell.strip()]
 
 
 def count_footer(rows: Sequence[Row], width: int, notes: list[str]) -> int:
@@ -36,10 +62,13 @@ def count_footer(rows: Sequence[Row], width: int, notes: list[str]) -> int:
     end = len(rows)
     for at in reversed(range(len(rows))):
         cells = _filled(rows[at])
-        if cells and _has_values(rows[at][1:]) and not _is_note(cells, [_filled(row) for row in rows[:at][-3:]], width):
+        if cells and has_values(rows[at][1:]) and not _is_note(cells, [_filled(row) for row in rows[:at][-3:]], width):
             break
         end = at
-    if end == 0 and not any(map(_has_values, rows)) and any(len(_filled(row)) == width for row in rows):
+    last = end - 1
+    while 0 < end < len(rows) and _is_like(rows[end], rows[last]):
+        end += 1
+    if end == 0 and not any(map(has_values, rows)) and any(len(_filled(row)) == width for row in rows):
         return 0  # A table of words alone.
     _note_skipped(rows[end:], "below the data", notes)
     return len(rows) - end
@@ -62,7 +91,7 @@ def _likeliest_header(rows: Sequence[Row]) -> int:
     if max(sizes, default=0) <= typical[len(typical) // 2] / 2:
         raise PSTRError(
             f"No row of column names was found above the numbers in row {first + 1}. "
-            f"Add one, or give its number, as in {option('header_row', 1)}."
+            f"{_HEADERLESS} If it has one, give its number as header_row (--header-row)."
         )
     return sizes.index(max(sizes))
 
@@ -73,11 +102,12 @@ def _filled(row: Row) -> list[str]:
 
 def _has_figures(row: Row) -> bool:
     """Years do not count: they are the header of a wide table."""
-    return any(is_number(cell) and not is_period(cell) for cell in _filled(row))
+    return any(is_figure(cell) and not is_period(cell) for cell in _filled(row))
 
 
-def _has_values(row: Row) -> bool:
-    return any(is_number(cell) or is_period(cell) or is_missing(cell) for cell in _filled(row))
+def has_values(row: Row) -> bool:
+    cells = (split_flag(cell)[0] for cell in _filled(row))
+    return any(is_number(cell) or is_period(cell) or is_missing(cell) or cell == "--" for cell in cells)
 
 
 def _note_skipped(rows: Sequence[Row], where: str, notes: list[str]) -> None:

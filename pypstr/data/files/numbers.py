@@ -14,6 +14,8 @@ FOLDED_MARKS = frozenset(mark.lower() for mark in MISSING_MARKS)
 # Unicode's own normalisation would also turn the footnote of 12³ into a digit.
 _TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－％−–‐‑\u00a0\u202f\u2009’", "0123456789.,+-%----   '")
 _UNIT = re.compile(r"\s*[%$€£¥₹]\s*")
+# Eurostat's: break, confidential, definition differs, estimated, forecast, provisional and so on.
+_FLAGGED = re.compile(r"(?:(.*\d) +(?=[bcdefinprsuz@])|(:) *)([bcdefimnprsuz]{0,4}(?:@[A-Z])?)")
 PADDED = re.compile(r"0[0-9]+")
 
 
@@ -38,6 +40,17 @@ def is_number(text: str) -> bool:
     """Whether the text is a number under either decimal mark."""
     figure, _ = split_unit(text)
     return any(pattern.fullmatch(figure) for pattern in _NUMBER.values())
+
+
+def split_flag(text: str) -> tuple[str, str]:
+    """The figure or mark, and the flags after it: "12.3 p" gives 12.3 and p."""
+    found = _FLAGGED.fullmatch(text.strip())
+    return (found[1] or found[2], found[3]) if found and (found[2] or is_number(found[1])) else (text, "")
+
+
+def is_figure(text: str) -> bool:
+    """Whether the text is a number, with or without flags."""
+    return is_number(split_flag(text)[0])
 
 
 def split_unit(text: str) -> tuple[str, str]:

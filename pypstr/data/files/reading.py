@@ -1,30 +1,25 @@
-"""`read_panel`: recognise the format, read the table, and check it as a panel."""
+"""`read_panel`: read a file's table, reshape it if asked, and check it as a panel."""
 
-import gzip
 import os
-import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from pypstr.data.aggregates import aggregates
+from pypstr.data.files.across import refuse_wide
+from pypstr.data.files.agencies import ENTITY_NAMES, unpack_dimensions, usual
 from pypstr.data.files.cells import type_columns
-from pypstr.data.files.delimited import read_delimited
-from pypstr.data.files.excel import read_workbook
-from pypstr.data.files.names import match_name
-from pypstr.data.files.options import ReadOptions
-from pypstr.data.files.r_data import read_r_tables
-from pypstr.data.files.tables import (
-    RawTable,
-    choose_table,
-    drop_empty_rows,
-    name_columns,
-    refuse_wide,
-    warn_of_split_entities,
-)
-from pypstr.data.files.typed import read_parquet, read_spss, read_stata
+from pypstr.data.files.formats import read_table
+from pypstr.data.files.names import listed, match_name
+from pypstr.data.files.options import ReadOptions, as_texts
+from pypstr.data.files.reshaping import reshaped
+from pypstr.data.files.series import kept_rows
+from pypstr.data.files.tables import as_integers, drop_empty_rows, name_columns, warn_of_split_entities
 from pypstr.data.periods import calendar_positions
+from pypstr.data.repeats import long_table_advice
 from pypstr.errors import PSTRError
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -40,28 +35,84 @@ def read_panel(
     encoding: str | None = None,
     sheet: str | int | None = None,
     header_row: int | None = None,
+    names: Iterable[str] | None = None,
     day_first: bool | None = None,
     missing: str | float | Iterable[str | float] = (),
     pad_rows: bool = False,
     allow_wide: bool = False,
+    reshape: bool = False,
+    variable: str | Iterable[str] | None = None,
+    value: str | None = None,
+    keep: Mapping[str, Any] | None = None,
+    drop_aggregates: bool = False,
 ) -> pd.DataFrame:
-    """Read a panel from a CSV, Excel, Stata, SPSS, R or Parquet file.
+    """Read a panel from a CSV, Excel, Stata, SPSS, R or Parquet file, which may be compressed.
 
     What the file shows is detected; what it leaves open raises a PSTRError that names the option to give.
-    `frame.attrs["notes"]` lists what was skipped or assumed.
 
-    entity, time: the columns of individuals and periods, in any letter case. They are checked, and renamed as given.
-    separator: one character, "tab" or "space".
-    decimal: "." or ","; the other one then separates thousands.
-    encoding: a codec's name, such as "cp1252" or "gbk".
-    sheet: a workbook's sheet or an R file's data frame, by name or by position counting from 1.
-    header_row: the row of column names, counting from 1.
-    day_first: whether 01/04/2001 is 1 April (True) or 4 January (False).
-    missing: further marks of a missing value, such as "-" or -999.
-    pad_rows: take the cells that a short row lacks to be its last ones.
-    allow_wide: return a table with periods across the columns, to reshape it.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    entity, time : str, optional
+        The columns of individuals and periods, in any letter case. They are checked, and renamed as given. With
+        `reshape`, the one that runs across the columns gets this name.
+    separator : str, optional
+        One character, "tab" or "space".
+    decimal : {".", ","}, optional
+        The decimal mark; the other one then separates thousands.
+    encoding : str, optional
+        A codec's name, such as "cp1252" or "gbk".
+    sheet : str or int, optional
+        A workbook's sheet, an R file's data frame or a zip archive's file, by name or by position counting from 1.
+    header_row : int, optional
+        The row of column names, counting from 1.
+    names : list of str, optional
+        The names of the columns, for a file that has no row of names.
+    day_first : bool, optional
+        Whether 01/04/2001 is 1 April (True) or 4 January (False).
+    missing : str, number or list, optional
+        Further marks of a missing value, such as "-" or -999. An individual called 999 stays.
+    pad_rows : bool
+        Take the cells that a short row lacks to be its last ones.
+    allow_wide : bool
+        Return a wide table as it is.
+    reshape : bool
+        Make one row for each individual and period from periods across the columns (2001, gdp_2001), individuals
+        across the columns (debt_Chad), or a row for each indicator.
+    variable : str or list of str, optional
+        With `reshape`, the column whose values become columns. The values of several are joined with "_". By
+        default, the columns that tell the series apart.
+    value : str, optional
+        With `reshape`, the column of figures in a long file, or the name to give to the only series of a wide one.
+    keep : dict, optional
+        Read only the rows with these values, as in ``{"FREQ": "A", "geo": ["DE", "FR"]}``.
+    drop_aggregates : bool
+        Leave out totals of countries, such as "World" and "EU27_2020".
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs["notes"]`` lists what was skipped or assumed.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import pypstr
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "wide.csv")
+    ...     _ = file.write_text("country,series,2001,2002\\nChad,debt,40.5,42.5\\nChad,growth,1.5,2.5\\n")
+    ...     pypstr.read_panel(file, entity="country", time="year", reshape=True, variable="series")
+      country  year  debt  growth
+    0    Chad  2001  40.5     1.5
+    1    Chad  2002  42.5     2.5
     """
-    marks = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
+    if not isinstance(path, str | os.PathLike):
+        raise PSTRError(f"path must be the name of a file, not {type(path).__name__}.")
+    if not isinstance(keep, Mapping | None):
+        raise PSTRError(f"keep gives the values to keep for each column, as in keep={{'FREQ': 'A'}}, not {keep!r}.")
+    if not reshape and (variable or value):
+        raise PSTRError("variable and value say how to reshape a table. Give reshape=True (--reshape) too.")
     options = ReadOptions(
         entity=entity,
         time=time,
@@ -70,55 +121,62 @@ def read_panel(
         encoding=encoding,
         sheet=sheet,
         header_row=header_row,
+        names=as_texts(names.split(",") if isinstance(names, str) else names),
         day_first=day_first,
-        missing=tuple(str(mark).strip() for mark in marks),
+        missing=as_texts(missing),
         pad_rows=pad_rows,
+        reshape=reshape,
+        variable=as_texts(variable),
+        value=value,
+        keep={str(name): as_texts(values) for name, values in (keep or {}).items()},
     )
     notes: list[str] = []
-    table = _read_table(Path(path).expanduser(), options, notes)
-    frame = name_columns(drop_empty_rows(table.frame, notes), notes)
-    names = list(frame.columns)
-    if not allow_wide:
-        refuse_wide(frame, time)
-    given = {match_name(name, names): name for name in (entity, time) if name is not None}
+    table = read_table(Path(path).expanduser(), options, notes)
+    table = replace(table, frame=name_columns(drop_empty_rows(table.frame, notes), notes))
+    if reshape:
+        table = unpack_dimensions(table, notes)
+        frame, options = reshaped(replace(table, frame=kept_rows(table.frame, options, notes)), options, notes)
+    else:
+        if not allow_wide:
+            refuse_wide(table.frame, entity, time)
+        frame = _with_keys_named(kept_rows(table.frame, options, notes), entity, time, notes)
+    frame = type_columns(replace(table, frame=frame), options, notes)
+    if drop_aggregates:
+        frame = _without_aggregates(frame, options.entity, notes)
+    frame = _checked(frame.reset_index(drop=True), options.entity, options.time, notes)
+    frame.attrs["notes"] = list(dict.fromkeys(map(str, notes)))
+    return frame
+
+
+def _with_keys_named(frame: pd.DataFrame, entity: str | None, time: str | None, notes: list[str]) -> pd.DataFrame:
+    try:
+        given = {match_name(name, list(frame.columns)): name for name in (entity, time) if name is not None}
+    except PSTRError as error:
+        causes = [note for note in notes if note.startswith("Set aside")]
+        if "OBS_VALUE" in frame or (time in frame and frame[time].is_unique):
+            causes.append("If its indicators are in rows or its individuals in columns, give reshape=True (--reshape).")
+        raise PSTRError(" ".join([str(error), *causes])) from None
     if entity is not None and time is not None and len(given) == 1:
         raise PSTRError(f"The entity and the time are both the column {time!r}. Give two different columns.")
-    frame = type_columns(replace(table, frame=frame.rename(columns=given)), options, notes).reset_index(drop=True)
+    return frame.rename(columns=given)
+
+
+def _without_aggregates(frame: pd.DataFrame, entity: str | None, notes: list[str]) -> pd.DataFrame:
+    entity = entity or usual(ENTITY_NAMES, list(frame.columns))
+    if entity is None:
+        raise PSTRError("drop_aggregates needs the column of countries. Give it as entity.")
+    totals = aggregates(frame[entity].unique())
+    notes.append(f"Left out the totals of countries: {listed(totals, 60) or 'none was found'}.")
+    return frame[~frame[entity].isin(totals)]
+
+
+def _checked(frame: pd.DataFrame, entity: str | None, time: str | None, notes: list[str]) -> pd.DataFrame:
+    for key in filter(None, (entity, time)):
+        frame[key] = as_integers(frame[key])
     if time is not None:
         periods = calendar_positions(frame[time], time)
         if entity is not None:
             warn_of_split_entities(frame[entity], periods)
-    frame.attrs["notes"] = notes
+            if advice := long_table_advice(frame, entity, time):
+                notes.append(f"Each {entity!r} and {time!r} has several rows. {advice}")
     return frame
-
-
-def _read_table(path: Path, options: ReadOptions, notes: list[str]) -> RawTable:
-    """Content outranks the extension where the format has a signature."""
-    data, suffix = _content(path), path.suffix.lower()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return RawTable(read_workbook(data, options, notes))
-    if suffix in (".rds", ".rda", ".rdata"):
-        frame = choose_table(read_r_tables(path), options.sheet, "data frame", notes)
-    elif suffix == ".dta" or data.startswith(b"<stata_dta>"):
-        frame = read_stata(path, options.entity)
-    elif suffix in (".sav", ".zsav") or data.startswith((b"$FL2", b"$FL3")):
-        frame = read_spss(path, options.entity)
-    elif suffix == ".parquet" or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
-        frame = read_parquet(path)
-    else:
-        return read_delimited(_unzipped(data), options, notes)
-    return RawTable(frame.set_axis(pd.RangeIndex(1, len(frame) + 1)))
-
-
-def _content(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise PSTRError(f"Cannot read {path}: {error.strerror}. Give the path of a data file.") from None
-
-
-def _unzipped(data: bytes) -> bytes:
-    try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (OSError, EOFError, zlib.error) as error:
-        raise PSTRError(f"The compressed file is damaged ({error}). Copy or download it again.") from None

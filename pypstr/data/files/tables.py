@@ -1,8 +1,7 @@
 """Choose one table of several, and check its shape."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 from unicodedata import normalize
@@ -12,16 +11,14 @@ import pandas as pd
 
 from pypstr.data.files.names import fitting_names, listed, match_name
 from pypstr.data.files.options import option
-from pypstr.data.period_text import is_period
-from pypstr.errors import PSTRError, warn
+from pypstr.errors import PSTRError
+from pypstr.notes import files as catalogue
+from pypstr.notes.kind import warn
 
 Content = TypeVar("Content")
 
-_STEM_AND_YEAR = re.compile(r"(.*\D)(?:19|20)\d\d")
 _PUNCTUATION = re.compile(r"\W")
 _MOST_COMPARED = 20
-_DUMMY = (0, 1, "0", "1", "0.0", "1.0", "True", "False", "TRUE", "FALSE")
-_TIME_NAMES = ("year", "time", "date", "period", "quarter", "month", "t")
 
 
 @dataclass(frozen=True)
@@ -30,22 +27,28 @@ class RawTable:
 
     frame: pd.DataFrame
     decimal_marks: frozenset[str] = frozenset()  # Those seen in the columns that are numbers already.
-    comma_separated: bool = False
+    presumes_point: bool = False  # Whether 1.234 is a decimal number when nothing shows otherwise.
+    typed: bool = False  # Whether the format has numbers of its own, so that text was meant as text.
 
 
-def choose_table(tables: Mapping[str, Content], wanted: str | int | None, kind: str, notes: list[str]) -> Content:
-    """The only table, or the one wanted, by name or by position counting from 1."""
+def choose_table(
+    tables: Mapping[str, Content], wanted: str | int | None, kind: str, notes: list[str], likely: Sequence[str] = ()
+) -> Content:
+    """The only table, the only `likely` one, or the one wanted, by name or by position counting from 1."""
     names = list(tables)
     if not names:
         raise PSTRError(f"The file holds no {kind}. Save the data as one table.")
     if wanted is None:
-        if len(names) > 1:
+        rivals = list(likely) or names
+        if len(rivals) > 1:
             raise PSTRError(
-                f"The file has more than one {kind}: {listed(names, 30)}. "
-                f"Choose one, as in {option('sheet', names[0])}."
+                f"The file has more than one {kind}: {listed(rivals, 30)}. "
+                f"Choose one, as in {option('sheet', rivals[0])}."
             )
-        notes.append(f"Read the {kind} {names[0]!r}.")
-        return tables[names[0]]
+        others = [name for name in names if name not in rivals]
+        rest = f", and not {listed(others, 30)}; sheet (--sheet) chooses another" if others else ""
+        notes.append(f"Read the {kind} {rivals[0]!r}{rest}.")
+        return tables[rivals[0]]
     by_position = isinstance(wanted, int) or (wanted.isdecimal() and not fitting_names(wanted, names))
     if by_position and 1 <= int(wanted) <= len(names):
         return tables[names[int(wanted) - 1]]
@@ -57,7 +60,8 @@ def drop_empty_rows(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     rest = frame
     # Numbers first: they rule out nearly every row at little cost.
     for at in np.argsort([dtype.kind not in "if" for dtype in frame.dtypes], kind="stable"):
-        rest = rest[rest.iloc[:, at].isna() | (rest.iloc[:, at] == frame.columns[at])]
+        if len(rest):
+            rest = rest[rest.iloc[:, at].isna() | (rest.iloc[:, at] == frame.columns[at])]
     if len(rest) == len(frame):
         raise PSTRError("The file has column names but no rows of data. Export the data again.")
     if len(rest):
@@ -95,6 +99,8 @@ def name_columns(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
                 raise PSTRError(f"Two columns are named {name!r}, and their values differ. Rename one of them.")
             notes.append(f"Dropped a second copy of column {name!r}.")
         columns[name] = column
+    if not columns:
+        raise PSTRError("The file has no column of data. Export the data again.")
     return pd.DataFrame(columns, copy=False)
 
 
@@ -111,40 +117,8 @@ def warn_of_split_entities(entities: pd.Series, periods: np.ndarray) -> None:
     for key in keys[keys.duplicated()].unique()[:_MOST_COMPARED]:
         labels = spellings[keys == key].tolist()
         if pd.Index(periods[entities.isin(labels)]).is_unique:
-            warn(
-                f"In column {entities.name!r}, {listed(labels)} count as different individuals. "
-                "If they are one, spell them alike."
-            )
+            warn(catalogue.SPLIT_ENTITY(name=entities.name, labels=listed(labels)))
 
 
 def _letters(label: str) -> str:
     return (label if label.isascii() and label.isalnum() else _PUNCTUATION.sub("", normalize("NFKC", label))).casefold()
-
-
-def refuse_wide(frame: pd.DataFrame, time: str | None) -> None:
-    """Raise if periods run across the columns. Dummies named after their years do not count."""
-    names = list(frame.columns)
-    if any(fitting_names(name, names) for name in ([time] if time else _TIME_NAMES)):
-        return
-    stems = {name: stem for name in names if (stem := _stem(name)) is not None and not frame[name].isin(_DUMMY).all()}
-    stem, count = max(Counter(stems.values()).items(), key=lambda item: item[1], default=("", 0))
-    if count < (3 if stem else 2):
-        return
-    others = [name for name in names if name not in stems]
-    recipe = (
-        f"pandas.wide_to_long(df, {sorted(set(stems.values()) - {''})}, i={others[:1]}, j='year')"
-        if stem
-        else f"df.melt(id_vars={others}, var_name='year'), then pivot if a column names the variables"
-    )
-    raise PSTRError(
-        f"The table is wide: periods run across the columns ({listed(list(stems), 3)}). pypstr needs it long, with one "
-        f"row per individual and period. Reshape it: in Python, df = read_panel(path, allow_wide=True) and {recipe}; "
-        "in Stata, reshape long; in Excel, Power Query's Unpivot Columns."
-    )
-
-
-def _stem(name: str) -> str | None:
-    """What precedes the period in a name such as gdp_2001, or None if the name holds no period."""
-    if found := _STEM_AND_YEAR.fullmatch(name):
-        return "" if is_period(name) and not found[1].isalpha() else found[1]
-    return "" if is_period(name) else None
