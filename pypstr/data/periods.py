@@ -66,7 +66,9 @@ def _distinct_positions(values: pd.Series, name: str) -> np.ndarray:
 def _number_positions(values: np.ndarray, name: str) -> np.ndarray:
     if not np.isfinite(values).all():
         raise PSTRError(f"The time column {name!r} holds an infinite value. Correct or drop that row.")
-    if (values != np.round(values)).any() or np.abs(values).max() > 2.0**62:
+    if np.abs(values.astype(float)).max() >= 2.0**62:
+        return _ranks(values)
+    if (values != np.round(values)).any():
         return _decimal_positions(values, name)
     whole = values.astype(np.int64)
     if _are_years(whole // 10_000):
@@ -169,6 +171,8 @@ def _grid_positions(values: np.ndarray) -> np.ndarray | None:
     steps = np.diff(ordered).astype(float)
     if not steps.size:
         return np.zeros(len(values), dtype=np.int64)
+    if steps.max() > steps.min() * _SPARSEST_GRID * len(values) * 1.5:
+        return None
     multiples = steps / steps[steps < 1.5 * steps.min()].mean()
     counts = np.round(multiples)
     if np.abs(multiples - counts).max() > _GRID_TOLERANCE or counts.sum() > _SPARSEST_GRID * len(values):

@@ -16,6 +16,7 @@ _TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－％−–�
 _UNIT = re.compile(r"\s*[%$€£¥₹]\s*")
 # Eurostat's: break, confidential, definition differs, estimated, forecast, provisional and so on.
 _FLAGGED = re.compile(r"(?:(.*\d) +(?=[bcdefinprsuz@])|(:) *)([bcdefimnprsuz]{0,4}(?:@[A-Z])?)")
+_LONGEST = 300  # More digits overflow a float.
 PADDED = re.compile(r"0[0-9]+")
 
 
@@ -68,4 +69,5 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def plain_number(figure: str, decimal: str) -> str | None:
     """The figure as Python writes numbers, or None if it is no number under this decimal mark."""
-    return figure.translate(_TO_PLAIN[decimal]) if _NUMBER[decimal].fullmatch(figure) else None
+    fits = len(figure) <= _LONGEST and _NUMBER[decimal].fullmatch(figure)
+    return figure.translate(_TO_PLAIN[decimal]) if fits else None
