@@ -1,6 +1,6 @@
 """What has been computed for a model. Every step makes a new `Results`, so a failed step changes nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.data.formula import Terms
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
+from pypstr.notes.one_series import GOES_WITHOUT_SAYING
 from pypstr.rcompat.conventions import Conventions
 from pypstr.rcompat.stream import Seed
 
@@ -313,4 +314,9 @@ class Results:
 
     def notes(self, *sections: str) -> list[str]:
         """The warnings of some sections, or of all, each once."""
-        return list(dict.fromkeys(note for name in sections or SECTIONS for p in self.parts(name) for note in p.notes))
+        return self.notes_of(part for name in sections or SECTIONS for part in self.parts(name))
+
+    def notes_of(self, parts: Iterable[Part]) -> list[str]:
+        """Who says that the data are one series needs no warning that they are."""
+        known = GOES_WITHOUT_SAYING if self.panel.keying.one_series else ()
+        return list(dict.fromkeys(n for part in parts for n in part.notes if getattr(n, "code", "") not in known))

@@ -33,11 +33,17 @@ def _numbers(labels: pd.Index, back: Ints, ahead: Ints) -> pd.Index | None:
 
 
 def _dates(labels: pd.DatetimeIndex, back: Ints, ahead: Ints) -> pd.Index | None:
-    """By the frequency of the last run of periods without a gap."""
-    run = labels[back == np.arange(1 - len(back), 1)]
-    if len(run) < 3 or (frequency := pd.infer_freq(run)) is None:
-        return None
-    return pd.date_range(labels[-1], periods=int(ahead[-1]) + 1, freq=frequency, name=labels.name)[ahead]
+    """By whole months, by a fixed length of time, or by working days."""
+    last, days = labels[-1], labels.tz_localize(None).to_numpy("datetime64[D]")
+    months = 12 * (labels.year - last.year) + labels.month - last.month
+    if (step := int(months[0] // back[0])) and np.array_equal(months, step * back):
+        later = pd.DatetimeIndex([last + pd.DateOffset(months=int(step * k)) for k in ahead], name=labels.name)
+        return later + pd.offsets.MonthEnd(0) if labels.is_month_end.all() else later
+    if np.is_busday(days).all() and np.array_equal(np.busday_count(days[-1], days), back):
+        return pd.DatetimeIndex([last + pd.offsets.BDay(int(k)) for k in ahead], name=labels.name)
+    if (labels == last + (tick := (labels[0] - last) / back[0]) * back).all():
+        return pd.DatetimeIndex(last + tick * ahead, name=labels.name)
+    return None
 
 
 def _texts(labels: pd.Index, back: Ints, ahead: Ints) -> pd.Index | None:

@@ -35,7 +35,7 @@ class OneSeries(HasResults):
         Returns
         -------
         DataFrame
-            A row a period: `forecast`, the mean, and the `lower` and `upper` ends of an interval for y itself. The
+            A row a period: `forecast` (the mean), `median`, and the `lower` and `upper` ends of an interval for y. The
             index continues the labels of the periods, or counts steps if they follow no plain rule.
 
         Examples

@@ -26,7 +26,7 @@ class Stepping(HasResults):
             new = step(old)
         seen = {id(part) for section in SECTIONS for part in old.parts(section)}
         fresh = (part for section in SECTIONS for part in new.parts(section) if id(part) not in seen)
-        for note in dict.fromkeys(note for part in fresh for note in part.notes):
+        for note in new.notes_of(fresh):
             if note not in old.panel.notes:
                 warn(note)
         self._results = new

@@ -20,9 +20,9 @@ _FLOOR = {1: 12, 2: 36}
 
 
 class Grid:
-    """Grids for a problem with a single transition."""
+    """Grids for a problem with a single transition. One of several searches gets a `share` of the budget."""
 
-    def __init__(self, problem: Problem, box: Box) -> None:
+    def __init__(self, problem: Problem, box: Box, share: float = 1.0) -> None:
         self._problem, self._box = problem, box
         (q,), (self._order,) = problem.switching.q, problem.switching.orders
         (self._shape,) = problem.switching.shapes
@@ -31,7 +31,7 @@ class Grid:
         span = self._log_steepness(box.upper[0]) - self._log_steepness(box.lower[0])
         levels = round(_LEVELS * span / np.log(STEEPNESS[1] / STEEPNESS[0]))
         self._deltas = np.linspace(box.lower[0], box.upper[0], max(levels, _LEVELS))
-        self._points = int(_BUDGET / (_LEVELS * problem.layout.rows * problem.switching.columns))
+        self._points = int(share * _BUDGET / (_LEVELS * problem.layout.rows * problem.switching.columns))
 
     def starts(self, count: int) -> Floats:
         """The best `count` local minima of the whole grid."""

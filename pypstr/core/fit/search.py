@@ -71,9 +71,9 @@ def _improved(problem: Problem, before: list[Minimum], after: list[Minimum]) -> 
     return after[0].ssr < before[0].ssr * (1 - ENOUGH / problem.layout.rows)
 
 
-def _single(problem: Problem, box: Box) -> list[Minimum]:
-    grid = Grid(problem, box)
-    count = int(np.clip(_BUDGET / (problem.layout.rows * problem.switching.columns), _FEWEST, _MOST))
+def _single(problem: Problem, box: Box, share: float = 1.0) -> list[Minimum]:
+    grid = Grid(problem, box, share)
+    count = int(np.clip(share * _BUDGET / (problem.layout.rows * problem.switching.columns), _FEWEST, _MOST))
     found = _distinct(problem, _descend(problem, grid.starts(count), box))
     # With several locations the grid is coarse, and each location is then searched along a fine line.
     for _ in range(_ROUNDS if problem.switching.orders[0] > 1 else 0):
@@ -132,7 +132,8 @@ def _moves(problem: Problem, box: Box, theta: Floats, j: int) -> Floats:
     basis = orthonormalise(layout.variation(stack(held)), problem.linear)
     alone = Switching((Block(stack(moving), (0,)),), (model.q[j],), (model.orders[j],), (model.shapes[j],))
     conditional = Problem(layout, residualise(problem.y, basis), stack([problem.linear, basis]), alone)
-    minima = _single(conditional, box.part(model.theta_slices[j]))
+    # Regressors with their own transitions take many more searches, each in fewer terms.
+    minima = _single(conditional, box.part(model.theta_slices[j]), len(model.siblings(j)) ** -2.0)
     starts = np.tile(theta, (len(minima), 1))
     starts[:, model.theta_slices[j]] = [minimum.theta for minimum in minima]
     return starts

@@ -33,7 +33,7 @@ def forecast(results: Results, options: Options) -> pd.DataFrame:
     lower, upper = options.interval(np.hstack(uncertain))
     index = following(panel.periods, panel.layout.period, model.states.ahead + np.arange(options.steps))
     frame = pd.DataFrame(
-        {"forecast": paths.mean(axis=1), "lower": lower, "upper": upper},
+        {"forecast": paths.mean(axis=1), "median": np.median(paths, axis=1), "lower": lower, "upper": upper},
         pd.RangeIndex(1, options.steps + 1, name="step") if index is None else index,
     )
     frame.attrs.update(options.record(), after=model.states.ahead)

@@ -58,7 +58,8 @@ def facts(results: Results) -> Iterator[Block]:
     panel = results.panel
     pairs = [("Data", size(panel))]
     if not panel.keying.length:
-        pairs += [("Individuals", _labels(panel.entities)), ("Periods", _labels(panel.periods))]
+        pairs += [("Individuals", _labels(panel.entities))] * (not panel.keying.one_series)
+        pairs.append(("Periods", _labels(panel.periods)))
     if panel.dropped.rows:
         whole = f", among them {count(panel.dropped.individuals, 'whole individual')}" * bool(panel.dropped.individuals)
         pairs.append(("Dropped", f"{count(panel.dropped.rows, 'row')} of {len(panel.frame):,}{whole}"))

@@ -9,18 +9,19 @@ from pypstr.report.words import count, decimals, pvalue, whole
 from pypstr.results import Bootstrap, Results, Tests
 
 _COLUMNS = {"LM_X": "1_X", "LM_F": "1_F", "HAC_X": "2_X", "HAC_F": "2_F"}
+_CLUSTERED = ("HAC_X", "HAC_F", "WCB_PV")
 
 
 def homogeneity(results: Results, digits: int) -> Iterator[Block]:
     for tests, bootstrap in zip_longest(results.homogeneity, results.homogeneity_bootstrap):
         yield Heading(f"LM tests based on transition variable '{(tests or bootstrap).variable}'", 3)
-        yield _table(tests, bootstrap, digits)
+        yield _table(results, tests, bootstrap, digits)
     for tests, bootstrap in zip_longest(results.sequence, results.sequence_bootstrap):
         # At m = 1 the sequence is the test above.
         if _orders(tests, bootstrap) > 1:
             name = (tests or bootstrap).variable
             yield Heading(f"Sequence of homogeneity tests for selecting the number of switches m: '{name}'", 3)
-            yield _table(tests, bootstrap, digits)
+            yield _table(results, tests, bootstrap, digits)
     yield from _draws(*results.homogeneity_bootstrap, *results.sequence_bootstrap)
     yield _key(results, bool(results.homogeneity), bool(results.homogeneity_bootstrap))
 
@@ -34,7 +35,7 @@ def evaluation(results: Results, digits: int) -> Iterator[Block]:
         for pair in [(tests, None), (None, bootstrap)] if apart else [(tests, bootstrap)]:
             if part := pair[0] or pair[1]:
                 yield Heading(title.format(part.variable), 3)
-                yield _table(*pair, digits)
+                yield _table(results, *pair, digits)
                 yield from _draws(pair[1])
     bootstrapped = results.constancy_bootstrap or results.heterogeneity_bootstrap
     yield _key(results, bool(results.constancy or results.heterogeneity), bool(bootstrapped))
@@ -55,6 +56,9 @@ def _key(results: Results, asymptotic: bool, bootstrapped: bool) -> Note:
         "chi-squared(df1) and _F is F(df1, df2)."
     )
     bootstraps = " WB_PV and WCB_PV are the p-values of LM_X by the wild and the wild cluster bootstrap."
+    if results.panel.keying.one_series:
+        versions = " LM assumes homoskedastic, uncorrelated errors. _X is chi-squared(df1) and _F is F(df1, df2)."
+        bootstraps = " WB_PV is the p-value of LM_X by the wild bootstrap, which allows for heteroskedasticity."
     return Note(f"m is the order of the test.{versions * asymptotic}{bootstraps * bootstrapped}")
 
 
@@ -62,8 +66,10 @@ def _orders(tests: Tests | None, bootstrap: Bootstrap | None) -> int:
     return max(len(tests.by_order) if tests else 0, len(bootstrap.rows) if bootstrap else 0)
 
 
-def _table(tests: Tests | None, bootstrap: Bootstrap | None, digits: int) -> Table:
+def _table(results: Results, tests: Tests | None, bootstrap: Bootstrap | None, digits: int) -> Table:
     header = ["m", *(["df1", "df2", *_COLUMNS] if tests else ["LM_X"]), *(["WB_PV", "WCB_PV"] if bootstrap else [])]
+    if results.panel.keying.one_series:
+        header = [name for name in header if name not in _CLUSTERED]
     rows: list[Row] = []
     for order in range(1, _orders(tests, bootstrap) + 1):
         above: dict[str, Cell] = {"m": str(order)}
