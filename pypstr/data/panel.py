@@ -126,7 +126,10 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     for name, variable in zip(names.tvars, q, strict=True):
         identification.check_transition_variable(variable, name)
 
-    notes = [*names.notes, *_drop_warnings(dropped, len(frame), balanced)]
+    # One series always loses its first rows to its lags, and its summary says how many.
+    to_lags = keying.one_series and all(name.startswith(("lag(", "diff(")) for name in dropped.missing)
+    expected = to_lags and np.array_equal(rows, keys.order[dropped.rows :])
+    notes = [*names.notes, *([] if expected else _drop_warnings(dropped, len(frame), balanced))]
     if keying.length:
         notes += layout_warnings(frame, keying.length, {names.dep, *names.indep, *names.indep_k})
     else:
