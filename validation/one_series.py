@@ -84,6 +84,7 @@ def serial(claims: Claims, samples: int) -> None:
         "series, T = 60": (partial(_series, 60, 0), 2),
         "series, T = 200": (partial(_series, 200, 0), 12),
         "series, T = 200, ARCH": (partial(_series, 200, 0.5), 4),
+        "10 x 35": (partial(_panel, 10, 35, ""), 4),
         "25 x 35": (partial(_panel, 25, 35, ""), 4),
         "160 x 6": (partial(_panel, 160, 6, ""), 3),
         "60 x 12, gaps, time effects": (partial(_panel, 60, 12, "gaps, time effects"), 3),

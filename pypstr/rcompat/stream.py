@@ -67,3 +67,10 @@ def open_stream(seed: int | None) -> Iterator[tuple[SignStream, Seed]]:
     else:
         value = secrets.randbelow(10**9) if seed is None else _checked(seed)
         yield r_stream(value), Seed(value)
+
+
+def seed_of_call(seed: int | None) -> int:
+    """A seed that alone repeats this call's draws. Once the stream of `set_seed` has been used, it comes from there."""
+    with open_stream(seed) as (stream, origin):
+        bits = stream.take(1, 30)[0] > 0
+    return int(bits @ 2 ** np.arange(30)) if origin.skipped else origin.value % 2**31

@@ -10,7 +10,7 @@ from pypstr.core.linalg.arrays import stack
 from pypstr.data.identification import check_transition_variable
 from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
-from pypstr.rcompat.stream import open_stream
+from pypstr.rcompat.stream import seed_of_call as seed_of_call
 from pypstr.results import Results
 from pypstr.steps.request import candidate
 
@@ -43,13 +43,6 @@ def sample_of(results: Results, variable: str | None = None, *, intercept: bool 
     panel = results.panel
     k = stack([np.ones((1, panel.layout.rows)), panel.k]) if intercept else panel.k
     return Sample(panel.layout, panel.y, panel.x, k, panel.layout.trend if variable is None else panel.column(variable))
-
-
-def seed_of_call(seed: int | None) -> int:
-    """A seed that alone repeats this call's draws. Once the stream of `set_seed` has been used, it comes from there."""
-    with open_stream(seed) as (stream, origin):
-        bits = stream.take(1, 30)[0] > 0
-    return int(bits @ 2 ** np.arange(30)) if origin.skipped else origin.value % 2**31
 
 
 def seeded_frame(rows: dict[str, Row], **record: object) -> pd.DataFrame:

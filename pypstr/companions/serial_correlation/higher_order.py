@@ -22,8 +22,8 @@ from pypstr.errors import PSTRError
 from pypstr.results import Results
 
 _HIGHEST = 100
-# Clusters, or rows of one series, that a robust test needs for each lag before its size is near the level.
-_CLUSTERS_A_LAG, _ROWS_A_LAG = 6, 15
+# Rows of one series that the robust test needs for each lag before its size is near the level.
+_ROWS_A_LAG = 15
 _LEVEL = 0.05
 
 
@@ -105,12 +105,10 @@ def _clustered(layout: Layout, u: Floats, lagged: Floats, sources: Ints) -> Row:
     order, clusters = len(scores), int(np.count_nonzero(scores.any(axis=0)))
     basis = orthonormalise(scores)
     if clusters <= order + 1 or rank(basis) < order:
-        return Row.undefined(f"it needs more than {order + 1} individuals, or clusters, that are seen at every lag.")
+        return Row.undefined(f"it needs more than {order + 1} individuals that are seen at every lag.")
     explained = float(squares(basis.sum(axis=1)))
     statistic = explained / order / (max(clusters - explained, 1e-300) / (clusters - order))
-    few = clusters < _CLUSTERS_A_LAG * (order + 3)
-    doubt = f"rejects too often with only {clusters} individuals, or clusters, for {order} lags." * few
-    return Row(statistic, order, float(special.fdtrc(order, clusters - order, statistic)), doubt)
+    return Row(statistic, order, float(special.fdtrc(order, clusters - order, statistic)))
 
 
 def _one_series(regression: Regression, lagged: Floats) -> dict[str, Row]:

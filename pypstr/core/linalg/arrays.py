@@ -64,7 +64,8 @@ def scaled(pairs: Sequence[tuple[Floats, Floats]]) -> Floats:
     samples = np.broadcast_shapes(
         *{shape for rows, weights in pairs for shape in (rows.shape[:-2], weights.shape[:-1])}
     )
-    result, at = np.empty((*samples, sum(rows.shape[-2] for rows, _ in pairs), pairs[0][1].shape[-1])), 0
+    length = max(part.shape[-1] for part in pairs[0])
+    result, at = np.empty((*samples, sum(rows.shape[-2] for rows, _ in pairs), length)), 0
     for rows, weights in pairs:
         np.multiply(rows, weights[..., None, :], out=result[..., at : at + rows.shape[-2], :])
         at += rows.shape[-2]

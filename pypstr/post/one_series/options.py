@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from pypstr import arguments
-from pypstr.companions.common.options import seed_of_call
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.notes import one_series as said
 from pypstr.notes.kind import warn
 from pypstr.post.inference import confidence_level
+from pypstr.rcompat.stream import seed_of_call
 
 _MOST_STEPS, _MOST_DRAWS = 1_000, 20_000
 # A path has run away once it is this many times the range of y outside that range.

@@ -17,6 +17,7 @@ def model(data):
     return pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year")
 
 
+@pytest.mark.filterwarnings("ignore:acorr_breusch_godfrey:FutureWarning")
 @pytest.mark.parametrize("order", [1, 4])
 def test_one_series_is_breusch_and_godfreys_test_and_its_robust_form(order):
     data = pypstr.simulation.panel("baseline", N=1, T=120, seed=1)

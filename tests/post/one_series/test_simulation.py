@@ -100,6 +100,8 @@ def test_the_seed_repeats_a_forecast_and_the_plots_show_it(star):
         (pd.period_range("1970Q1", periods=200, freq="Q").astype(str), "2020Q1"),
         (pd.period_range("2000-01", periods=200, freq="M").astype(str), "2016-09"),
         (pd.date_range("2000-01-01", periods=200, freq="MS").astype(str), "2016-09-01"),
+        (pd.date_range("2020-01-05", periods=200, freq="W"), pd.Timestamp("2023-11-05")),
+        (pd.bdate_range("2024-01-01", periods=200), pd.Timestamp("2024-10-07")),
         (np.arange(200) * 5, 1000),
     ],
 )
@@ -108,7 +110,7 @@ def test_the_labels_go_on(labels, following):
 
 
 def test_an_explosive_model_warns():
-    m = fitted("y ~ lag(y)", series(lambda a, b: 1.05 * a, 100))
+    m = fitted("y ~ lag(y)", series(lambda a, b: 1 + 1.05 * a, 100))
     with pytest.warns(pypstr.PSTRWarning, match="explosive"):
         assert np.isfinite(m.forecast(100, seed=1)).all(axis=None)
 
