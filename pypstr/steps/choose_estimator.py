@@ -81,7 +81,10 @@ def _identified(panel: Panel, estimator: Instrumental) -> Instrumental:
 
 
 def suited_dynamic(panel: Panel) -> str:
-    """The `dynamic` for a panel of this size, if it has a lag of y."""
+    """The `dynamic` for a panel of this size, if it has a lag of y.
+
+    The jackknife leaves a bias of about 3/T², which is half a standard error once N reaches T³/40.
+    """
     layout = panel.layout
     periods = layout.rows / layout.individuals
-    return "gmm" if periods < _FEWEST_TO_HALVE or (periods < 15 and layout.individuals >= 50) else "half-panel"
+    return "gmm" if periods < _FEWEST_TO_HALVE or layout.individuals >= max(50, periods**3 / 40) else "half-panel"

@@ -54,7 +54,7 @@ def test_the_cycle_finds_the_truth(name):
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_sandwich_jackknife_and_bootstrap_agree(name):
     design, size, formula, options = ESTIMATORS[name]
-    frame = data(design, 80, size[1])
+    frame = data(design, 50, size[1])
     made, jackknifed = (model(formula, frame, vcov=vcov, **options).EstPSTR() for vcov in ("cluster", "jackknife"))
     assert list(jackknifed.std_errors) == pytest.approx(list(made.std_errors), rel=0.1)
     drawn = made.conf_int(0.8, method="bootstrap", iB=100, seed=1)
@@ -68,9 +68,10 @@ def test_homogeneity_test_is_the_gmm_score_test():
     instruments, regressors = demeaned(frame, ["z", "hq"]), demeaned(frame, ["x", "xq"])
     residuals = y - x * (z @ y) / (z @ x)
     null, added = (instruments @ np.linalg.lstsq(instruments, regressors)[0]).T
+    residuals -= null * (null @ residuals) / (null @ null)
     scores = pd.Series((added - null * (null @ added) / (null @ null)) * residuals).groupby(frame.unit).sum()
     found = model("y ~ x", frame, instruments={"x": "z"}).LinTest().test["q"][1]
-    assert pytest.approx(scores.sum() ** 2 / (scores**2).sum(), rel=2e-2) == found.LM2_X
+    assert pytest.approx(scores.sum() ** 2 / (scores**2).sum(), rel=1e-9) == found.LM2_X
 
 
 def test_instruments_remove_a_transition_that_endogeneity_fakes():
