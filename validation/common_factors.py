@@ -1,29 +1,17 @@
 """Size, power and coverage under common shocks, and how often the warning of them is given.
 
-python -m validation.common_factors [--samples 500] [--only size,warning,coverage,small]
+python -m validation.common_factors [--samples 500] [--only size warning coverage small]
 """
 
-import argparse
-import warnings
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
-from scipy import special
 
 import pypstr
 from pypstr.model import results_of
-from validation.claims import Claims
-from validation.country_designs import KEYS, panel
+from validation.country_study import Study, model, share_covered
 
 SIZES = ((30, 25), (15, 40), (80, 20))
-Measure = Callable[..., list[float]]
-
-
-def model(frame: pd.DataFrame, **options: Any) -> pypstr.PSTR:
-    return pypstr.PSTR(frame, "y", ["x"], None, ["q"], **KEYS, **options)
 
 
 def finds_transition(made: pypstr.PSTR, seed: int) -> bool:
@@ -45,34 +33,10 @@ def warning(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
 
 
 def coverage(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
-    """The share of rows whose 95% interval holds the true coefficient. One that is withheld counts as a miss."""
-    fitted = model(frame, **options).EstPSTR(iq="q")
-    table, df = fitted.coefficients(), results_of(fitted).require_fit("coverage").arrays.estimate.df
-    return [(abs(table["x"] - frame["slope"].to_numpy()) <= special.stdtrit(df, 0.975) * table["x_se"]).mean()]
+    return [share_covered(model(frame, **options).EstPSTR(iq="q"), "x", frame["slope"])]
 
 
-def _one(measure: Measure, seed: int, design: tuple[Any, ...], keep: float, options: dict[str, Any]) -> list[float]:
-    warnings.simplefilter("ignore", pypstr.PSTRWarning)
-    rng = np.random.default_rng([seed, *design[1:3]])
-    frame = panel(design[0], rng, *design[1:])
-    return measure(frame[rng.random(len(frame)) < keep], seed, **options)
-
-
-class Study:
-    def __init__(self, samples: int, workers: int) -> None:
-        self.samples, self.workers, self.claims = samples, workers, Claims()
-
-    def cell(self, measure: Measure, *design: Any, keep: float = 1, **options: Any) -> tuple[str, np.ndarray]:
-        """`design` is the name, N, T, the jump and whether it is at the median. Means are in percent."""
-        runs = (delayed(_one)(measure, seed, design, keep, options) for seed in range(self.samples))
-        means = 100 * np.mean(Parallel(self.workers)(runs), axis=0)
-        label = f"{measure.__name__} {design} {options}{f', {keep:.0%} of rows' * (keep < 1)}"
-        print(label, *(f"{mean:.1f}" for mean in means), flush=True)
-        return label, means
-
-    def claim(self, cell: tuple[str, np.ndarray], column: int, low: float, high: float) -> None:
-        self.claims.between(cell[0], cell[1][column], low, high)
-
+class Factors(Study):
     def size(self) -> None:
         print("Rejections by select and by WCB_LinTest at order 1, and the mean number of factors")
         for name in ("shock", "factor"):
@@ -106,12 +70,4 @@ class Study:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=500)
-    parser.add_argument("--workers", type=int, default=-1)
-    parser.add_argument("--only", default="size,warning,coverage,small")
-    given = parser.parse_args()
-    study = Study(given.samples, given.workers)
-    for part in given.only.split(","):
-        getattr(study, part)()
-    study.claims.exit()
+    Factors.main(__doc__, "size", "warning", "coverage", "small")

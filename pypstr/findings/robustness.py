@@ -130,7 +130,9 @@ class _Checks:
         """The individual whose absence is least favourable to the finding."""
         base, panel, rows = self.base, self.base.results.panel, []
         for individual in most_influential(self._plain, base.fit, base.variables, base.order):
-            note = f"Without {panel.entities[individual]}, the least favourable of {panel.layout.individuals:,}."
+            label = panel.entities[individual]
+            label = label if isinstance(label, str) else f"{panel.entities.name} {label}"
+            note = f"Without {label}, the least favourable of {panel.layout.individuals:,}."
             rows.append(self._row(self._on(panel.layout.entity != individual), note))
         side = 1 if base.fit.transitions else -1
         return max(rows, key=lambda row: (not row.holds, side * row.pvalue, -np.nan_to_num(row.effect)))
