@@ -134,8 +134,11 @@ class _Checks:
             label = label if isinstance(label, str) else f"{panel.entities.name} {label}"
             note = f"Without {label}, the least favourable of {panel.layout.individuals:,}."
             rows.append(self._row(self._on(panel.layout.entity != individual), note))
-        side = 1 if base.fit.transitions else -1
-        return max(rows, key=lambda row: (not row.holds, side * row.pvalue, -np.nan_to_num(row.effect)))
+        if not base.fit.transitions:
+            return min(rows, key=lambda row: row.pvalue)
+        if failed := [row for row in rows if not row.holds]:
+            return min(failed, key=lambda row: row.effect)
+        return max(rows, key=lambda row: (row.pvalue, -row.effect))
 
     def _threshold(self) -> Check:
         base, selection = self.base, self.base.results.selection

@@ -1,4 +1,4 @@
-"""The model, and the steps of the modelling cycle."""
+"""The model, and how it is made."""
 
 import copy
 from collections.abc import Mapping
@@ -16,30 +16,40 @@ from pypstr.data.keys import Keying
 from pypstr.data.panel import Variables, build_panel
 from pypstr.errors import warn
 from pypstr.model.calls import written
+from pypstr.model.cycle import Cycle
 from pypstr.model.display import Display
 from pypstr.model.one_series import OneSeries
 from pypstr.model.plotting import Plotting
 from pypstr.model.post_estimation import PostEstimation
 from pypstr.model.r_fields import RFields
+from pypstr.model.shared_docs import sharing
 from pypstr.model.workflow import Workflow
 from pypstr.parallel import one_blas_thread
 from pypstr.rcompat.conventions import conventions_for
-from pypstr.results import Results
-from pypstr.steps import estimation, evaluation, selection, setup, specification
-from pypstr.steps.request import Form
-from pypstr.steps.testing import Resampling
+from pypstr.steps import setup
 
 
-class PSTR(Workflow, RFields, PostEstimation, OneSeries, Plotting, Display):
+@sharing
+class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Display):
     """A panel smooth transition regression: y = μ_i + λ_t + β₀'x + β₁'k·g(q; γ, c) + u.
 
-    Variables are columns, by name or by position counting from 1, or terms such as "log(x)" and "lag(x, 2)".
-    `indep` is x, `indep_k` is k (by default x), `tvars` are the
-    candidates for q, and `im` is the highest order that the tests use. Rows are identified by `entity` and `time`, by
-    an (entity, time) MultiIndex, or as in R by their order and `iT`. `compat` is "corrected", "R2" or "R1"; the default
-    is "R2" with `iT` and "corrected" without.
+    A variable is a column, by name or by position counting from 1, or a term such as "log(x)" or "lag(x, 2)". `fit`
+    goes from here to a result in one call. Each of the other steps changes the model and returns it, and a step that
+    fails leaves the model as it was.
 
-    Each step changes the model and returns it. A step that fails leaves the model as it was.
+    Parameters
+    ----------
+    {data}
+    dep : str
+        The dependent variable y.
+    indep : str or list
+        The regressors x.
+    indep_k : str or list, optional
+        The regressors k, whose coefficients switch. By default all of x.
+    {model}
+
+    {example}
+    >>> result = m.fit(iB=99, seed=1)
     """
 
     def __init__(
@@ -79,6 +89,7 @@ class PSTR(Workflow, RFields, PostEstimation, OneSeries, Plotting, Display):
         self._record((f"m = pypstr.PSTR(data, {written(PSTR.__init__, given | options)})",))
 
     @classmethod
+    @sharing
     def from_formula(
         cls,
         formula: str,
@@ -99,9 +110,26 @@ class PSTR(Workflow, RFields, PostEstimation, OneSeries, Plotting, Display):
         dynamic: str | None = None,
         gmm_lags: Any = None,
     ) -> Self:
-        """A model from "y ~ x1 + x2 | x1": left of the bar is `indep`, and right of it `indep_k`.
+        """Make a model from a formula such as "y ~ x1 + lag(x2) | x1".
 
-        `lag(x, k=1)` and `diff(x)`, here or in `tvars`, keep to each individual and respect gaps in time.
+        Parameters
+        ----------
+        formula : str
+            Left of the bar are the regressors, and right of it those that switch: by default all. `lag(x, k)` and
+            `diff(x)` keep to each individual and respect gaps in time.
+        {data}
+        {model}
+
+        Returns
+        -------
+        PSTR
+            A model on which no step has run yet.
+
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
+        >>> m = pypstr.PSTR.from_formula("y ~ x1 + x2 | x1", data, tvars="q", entity="unit", time="year")
         """
         frame, model = as_frame(data), cls.__new__(cls)
         terms, keying = formulas.Terms.parse(frame, formula, tvars), Keying.of(frame, iT, entity, time)
@@ -137,113 +165,21 @@ class PSTR(Workflow, RFields, PostEstimation, OneSeries, Plotting, Display):
         keys = {"iT": keying.length, "entity": keying.entity, "time": keying.time}
         return {"im": order, **keys, "time_effects": bool(time_effects), "compat": conventions.name} | choices.given()
 
+    @sharing
     def clone(self, deep: bool = False) -> Self:
-        """An independent copy. Results are never changed in place, so R's `deep` makes no difference."""
+        """Copy the model, so that steps on the copy leave this one as it is.
+
+        Parameters
+        ----------
+        deep : bool
+            Taken for R's sake. Results are never changed in place, so every copy is independent.
+
+        Returns
+        -------
+        PSTR
+            The copy, with all that has been computed.
+
+        {example}
+        >>> other = m.clone().EstPSTR(iq="q2")
+        """
         return copy.copy(self)
-
-    def LinTest(self) -> Self:
-        """Test homogeneity against each candidate, for orders 1 to `im`. Sets `test` and `sqtest`."""
-        return self._run(lambda results: specification.homogeneity_tests(results, results.order), PSTR.LinTest, {})
-
-    def WCB_LinTest(
-        self, iB: int = 100, parallel: bool = False, cpus: int = 2, *, seed: int | None = None, client: Any = None
-    ) -> Self:
-        """The same tests by the wild and the wild cluster bootstrap. Sets `wcb_test` and `wcb_sqtest`.
-
-        `seed=k` gives R's draws after `set.seed(k)`, however the work is shared: among `cpus` threads if `parallel`,
-        or on a dask `client`.
-        """
-        step = specification.bootstrap_homogeneity
-        return self._resample(step, PSTR.WCB_LinTest, {"iB": iB}, seed, parallel, cpus, client)
-
-    def EstPSTR(
-        self,
-        im: Any = 1,
-        iq: Any = None,
-        par: Any = None,
-        useDelta: bool = False,
-        vLower: Any = 2,
-        vUpper: Any = 2,
-        method: str | None = None,
-        *,
-        time_varying: int | None = None,
-        trim: float = 0.0,
-        shape: Any = "logistic",
-        common: bool = True,
-    ) -> Self:
-        """Fit the model with transition variable `iq` and order `im`; with no `iq`, the linear model.
-
-        Lists for `iq` and `im` give the additive model, and `time_varying=h` the TV-PSTR model. `par` is a start,
-        (γ, c) or with `useDelta` (log γ, c). `method` is "global", or one of R's "L-BFGS-B", "BFGS", "CG" and
-        "Nelder-Mead". `vLower` and `vUpper` are L-BFGS-B's distances from the start. `trim` keeps c out of that share
-        of q's values in each tail. `shape` is "logistic", "exponential" or "normal", or a list with one for each `iq`.
-        With `common=False` each switching regressor has its own γ and c.
-        """
-
-        def step(results: Results) -> Results:
-            form, in_delta = Form.of(results, iq, im, time_varying, shape, common), arguments.flag(useDelta, "useDelta")
-            return estimation.fit_requested(results, form, par, in_delta, vLower, vUpper, method, trim)
-
-        given = {"im": im, "iq": iq, "par": par, "useDelta": useDelta, "vLower": vLower, "vUpper": vUpper}
-        given |= {"method": method, "time_varying": time_varying, "trim": trim, "shape": shape, "common": common}
-        return self._run(step, PSTR.EstPSTR, given)
-
-    def EvalTest(self, type: Any = evaluation.KINDS, vq: Any = None) -> Self:
-        """Test the fit for parameter constancy (`tv`) and for heterogeneity remaining in `vq` (`ht`).
-
-        `vq` is a column name or values; by default the fitted q.
-        """
-        kinds = arguments.choices(type, "type", evaluation.KINDS)
-        return self._run(lambda old: evaluation.evaluate(old, kinds, vq), PSTR.EvalTest, {"type": kinds, "vq": vq})
-
-    def WCB_TVTest(
-        self, iB: int = 100, parallel: bool = False, cpus: int = 4, *, seed: int | None = None, client: Any = None
-    ) -> Self:
-        """Bootstrap the test of parameter constancy. Sets `wcb_tv`."""
-        step = evaluation.bootstrap_constancy
-        return self._resample(step, PSTR.WCB_TVTest, {"iB": iB}, seed, parallel, cpus, client)
-
-    def WCB_HETest(
-        self,
-        vq: Any = None,
-        iB: int = 100,
-        parallel: bool = False,
-        cpus: int = 4,
-        *,
-        seed: int | None = None,
-        client: Any = None,
-    ) -> Self:
-        """Bootstrap the test of no remaining heterogeneity in `vq`. Sets `wcb_ht`."""
-
-        def step(results: Results, draws: Resampling) -> Results:
-            return evaluation.bootstrap_heterogeneity(results, vq, draws)
-
-        return self._resample(step, PSTR.WCB_HETest, {"vq": vq, "iB": iB}, seed, parallel, cpus, client)
-
-    def select(
-        self,
-        alpha: float = 0.05,
-        tau: float = 0.5,
-        max_transitions: int = 3,
-        iB: int = 999,
-        seed: int | None = None,
-        *,
-        trim: float = 0.0,
-        shape: str = "logistic",
-        parallel: bool = False,
-        cpus: int = 2,
-        client: Any = None,
-    ) -> Self:
-        """The whole modelling cycle: choose q and m, fit, and add transitions while heterogeneity remains.
-
-        A model with r transitions is tested at level alpha·tau^r. The chosen model, which may be linear, is left
-        fitted and evaluated, and `selection` has a row for each decision. Every transition has the `shape` given.
-        """
-        rule = selection.Rule.of(alpha, tau, max_transitions, trim, shape)
-        given = {"alpha": alpha, "tau": tau, "max_transitions": max_transitions, "iB": iB, "trim": trim, "shape": shape}
-        return self._resample(rule.select, PSTR.select, given, seed, parallel, cpus, client)
-
-    @property
-    def selection(self) -> pd.DataFrame | None:
-        """The decisions of `select`, a row for each round of tests."""
-        return selection.as_table(self._results.selection) if self._results.selection else None

@@ -6,11 +6,13 @@ from typing import Any, Self
 
 import pandas as pd
 
+from pypstr.model.shared_docs import sharing
 from pypstr.model.stepping import Stepping
 from pypstr.steps.automatic import Request
 
 
 class Workflow(Stepping):
+    @sharing
     def fit(
         self,
         iq: Any = None,
@@ -41,10 +43,6 @@ class Workflow(Stepping):
             it the tests choose, as in `select`, and the model may be linear.
         im : int or list of int
             With `iq`, the order of each transition.
-        seed : int, optional
-            Repeats the bootstrap draws.
-        iB : int
-            The number of bootstrap draws.
         trim : float, optional
             The share of rows in each tail of q that c may not enter. By default 5%, and up to 15% in a small sample.
         shape : {"logistic", "exponential", "normal"}
@@ -57,23 +55,14 @@ class Workflow(Stepping):
             Without `iq`, the level of the first test; it is halved after each transition.
         max_transitions : int
             Without `iq`, the most transitions to fit.
-        parallel : bool
-            Whether to share the draws among threads. It changes no digit.
-        cpus : int
-            The number of those threads.
-        client : dask.distributed.Client, optional
-            A cluster to share the draws with instead.
+        {draws}
 
         Returns
         -------
         PSTR
             A new model. This one is left as it is.
 
-        Examples
-        --------
-        >>> import pypstr
-        >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
-        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars=["q", "q2"], entity="unit", time="year")
+        {example}
         >>> result = m.fit(seed=1, iB=99)
         >>> table = result.coefficients(at=["10%", "90%"])
         """
@@ -93,6 +82,7 @@ class Workflow(Stepping):
         rows = [(one.value, one.reason) for one in chosen]
         return pd.DataFrame(rows, pd.Index([one.option for one in chosen], name="option"), ["value", "reason"], object)
 
+    @sharing
     def robustness(self, seed: int | None = None, iB: int = 199) -> pd.DataFrame:
         """See whether the finding survives what a referee would try.
 
@@ -117,12 +107,8 @@ class Workflow(Stepping):
             above 0.05. `note` says what was done, or why a check could not run, and `.attrs["summary"]` says it all
             in a sentence.
 
-        Examples
-        --------
-        >>> import pypstr
-        >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
-        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
-        >>> sentence = m.robustness(seed=1, iB=39).attrs["summary"]
+        {example}
+        >>> sentence = m.EstPSTR(iq="q").robustness(seed=1, iB=39).attrs["summary"]
         """
         from pypstr.findings import robustness, robustness_summary
 

@@ -1,0 +1,216 @@
+"""The steps of the modelling cycle."""
+
+from typing import Any, Self
+
+import pandas as pd
+
+from pypstr import arguments
+from pypstr.model.shared_docs import sharing
+from pypstr.model.stepping import Stepping
+from pypstr.results import Results
+from pypstr.steps import estimation, evaluation, selection, specification
+from pypstr.steps.request import Form
+from pypstr.steps.testing import Resampling
+
+
+class Cycle(Stepping):
+    @sharing
+    def LinTest(self) -> Self:
+        """Test homogeneity against each candidate, for orders 1 to `im` (section 3.1). Sets `test` and `sqtest`.
+
+        {itself}
+
+        {example}
+        >>> pvalue = m.LinTest().test["q"][1]["PV2_F"]
+        """
+        return self._run(lambda results: specification.homogeneity_tests(results, results.order), Cycle.LinTest, {})
+
+    @sharing
+    def WCB_LinTest(
+        self, iB: int = 100, parallel: bool = False, cpus: int = 2, *, seed: int | None = None, client: Any = None
+    ) -> Self:
+        """Test homogeneity by the wild and the wild cluster bootstrap. Sets `wcb_test` and `wcb_sqtest`.
+
+        `seed=k` gives R's draws after `set.seed(k)`.
+
+        Parameters
+        ----------
+        {draws}
+
+        {itself}
+
+        {example}
+        >>> table = m.WCB_LinTest(iB=999, seed=1).wcb_test["q"]
+        """
+        step = specification.bootstrap_homogeneity
+        return self._resample(step, Cycle.WCB_LinTest, {"iB": iB}, seed, parallel, cpus, client)
+
+    @sharing
+    def EstPSTR(
+        self,
+        im: Any = 1,
+        iq: Any = None,
+        par: Any = None,
+        useDelta: bool = False,
+        vLower: Any = 2,
+        vUpper: Any = 2,
+        method: str | None = None,
+        *,
+        time_varying: int | None = None,
+        trim: float = 0.0,
+        shape: Any = "logistic",
+        common: bool = True,
+    ) -> Self:
+        """Fit the model that you name (section 3.2). It replaces any earlier fit and its evaluation.
+
+        Parameters
+        ----------
+        im : int or list of int
+            The order of each transition: 1 for a change from low to high q, 2 for a middle and an outer regime.
+        iq : str, int or list, optional
+            The transition variable, by name or by its position in `tvars` from 1. A list gives the additive model, and
+            none the linear model.
+        par : list of float, optional
+            Where to start: γ and then the locations c, for each transition. The search is then local.
+        useDelta : bool
+            Whether `par` has log γ in place of γ.
+        vLower, vUpper : float or list of float
+            How far below and above the start "L-BFGS-B" may go.
+        method : str, optional
+            "global", or one of R's "L-BFGS-B", "BFGS", "CG" and "Nelder-Mead". By default "global" under corrected,
+            and "L-BFGS-B" under R1 and R2.
+        time_varying : int, optional
+            The order of a further transition in time, which gives the TV-PSTR model.
+        trim : float
+            The share of rows in each tail of q that c may not enter.
+        shape : str or list of str
+            "logistic", "exponential" or "normal": one for all transitions, or one for each.
+        common : bool
+            False gives each switching regressor its own γ and c.
+
+        {itself}
+
+        {example}
+        >>> estimates = m.EstPSTR(iq="q").params
+        """
+
+        def step(results: Results) -> Results:
+            form, in_delta = Form.of(results, iq, im, time_varying, shape, common), arguments.flag(useDelta, "useDelta")
+            return estimation.fit_requested(results, form, par, in_delta, vLower, vUpper, method, trim)
+
+        given = {"im": im, "iq": iq, "par": par, "useDelta": useDelta, "vLower": vLower, "vUpper": vUpper}
+        given |= {"method": method, "time_varying": time_varying, "trim": trim, "shape": shape, "common": common}
+        return self._run(step, Cycle.EstPSTR, given)
+
+    @sharing
+    def EvalTest(self, type: Any = evaluation.KINDS, vq: Any = None) -> Self:
+        """Test the fit for parameter constancy and for remaining heterogeneity (section 3.3). Sets `tv` and `ht`.
+
+        Parameters
+        ----------
+        type : str or list of str
+            "time-varying", "heterogeneity" or both.
+        vq : str or array, optional
+            The variable in which heterogeneity may remain, by name or as values. By default the fitted q.
+
+        {itself}
+
+        {example}
+        >>> pvalue = m.EstPSTR(iq="q").EvalTest(vq="q2").ht[1]["PV2_F"]
+        """
+        kinds = arguments.choices(type, "type", evaluation.KINDS)
+        return self._run(lambda old: evaluation.evaluate(old, kinds, vq), Cycle.EvalTest, {"type": kinds, "vq": vq})
+
+    @sharing
+    def WCB_TVTest(
+        self, iB: int = 100, parallel: bool = False, cpus: int = 4, *, seed: int | None = None, client: Any = None
+    ) -> Self:
+        """Bootstrap the test of parameter constancy. Sets `wcb_tv`.
+
+        Parameters
+        ----------
+        {draws}
+
+        {itself}
+
+        {example}
+        >>> table = m.EstPSTR(iq="q").WCB_TVTest(iB=99, seed=1).wcb_tv
+        """
+        step = evaluation.bootstrap_constancy
+        return self._resample(step, Cycle.WCB_TVTest, {"iB": iB}, seed, parallel, cpus, client)
+
+    @sharing
+    def WCB_HETest(
+        self,
+        vq: Any = None,
+        iB: int = 100,
+        parallel: bool = False,
+        cpus: int = 4,
+        *,
+        seed: int | None = None,
+        client: Any = None,
+    ) -> Self:
+        """Bootstrap the test of no remaining heterogeneity. Sets `wcb_ht`.
+
+        Parameters
+        ----------
+        vq : str or array, optional
+            The variable in which heterogeneity may remain, by name or as values. By default the fitted q.
+        {draws}
+
+        {itself}
+
+        {example}
+        >>> table = m.EstPSTR(iq="q").WCB_HETest("q2", iB=99, seed=1).wcb_ht
+        """
+
+        def step(results: Results, draws: Resampling) -> Results:
+            return evaluation.bootstrap_heterogeneity(results, vq, draws)
+
+        return self._resample(step, Cycle.WCB_HETest, {"vq": vq, "iB": iB}, seed, parallel, cpus, client)
+
+    @sharing
+    def select(
+        self,
+        alpha: float = 0.05,
+        tau: float = 0.5,
+        max_transitions: int = 3,
+        iB: int = 999,
+        seed: int | None = None,
+        *,
+        trim: float = 0.0,
+        shape: str = "logistic",
+        parallel: bool = False,
+        cpus: int = 2,
+        client: Any = None,
+    ) -> Self:
+        """Run the paper's modelling cycle: choose q and m, fit, and add transitions while heterogeneity remains.
+
+        The chosen model, which may be linear, is left fitted and evaluated. `selection` has a row for each decision.
+        `fit` does the same on a copy, after choosing the options that the data call for.
+
+        Parameters
+        ----------
+        alpha, tau : float
+            A model with r transitions is tested at level alpha·tau^r.
+        max_transitions : int
+            The most transitions to fit.
+        trim : float
+            The share of rows in each tail of q that c may not enter.
+        shape : {"logistic", "exponential", "normal"}
+            The shape of every transition.
+        {draws}
+
+        {itself}
+
+        {example}
+        >>> decisions = m.select(iB=99, seed=1).selection
+        """
+        rule = selection.Rule.of(alpha, tau, max_transitions, trim, shape)
+        given = {"alpha": alpha, "tau": tau, "max_transitions": max_transitions, "iB": iB, "trim": trim, "shape": shape}
+        return self._resample(rule.select, Cycle.select, given, seed, parallel, cpus, client)
+
+    @property
+    def selection(self) -> pd.DataFrame | None:
+        """The decisions of `select`, a row for each round of tests."""
+        return selection.as_table(self._results.selection) if self._results.selection else None

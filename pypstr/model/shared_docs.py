@@ -1,0 +1,79 @@
+"""Passages that several public docstrings share. `@sharing` fills in a line such as `{draws}`."""
+
+import re
+import textwrap
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T", bound=Callable[..., object])
+
+_PASSAGES = {
+    "data": """
+        data : DataFrame
+            A pandas or polars frame with a row for each individual and period, in any order, balanced or not.
+        """,
+    "model": """
+        tvars : str or list
+            The candidates for the transition variable q.
+        im : int
+            The highest order of the transition that the tests use.
+        iT : int, optional
+            As in R: the number of periods, for rows ordered by individual and then time.
+        entity, time : str, optional
+            The columns that identify a row. An (entity, time) MultiIndex does instead. One series needs only `time`.
+        time_effects : bool
+            Whether each period has an effect of its own.
+        compat : {"corrected", "R2", "R1"}, optional
+            The paper's formulas, or the numbers of R's PSTR 2.1.1 or 1.3.0. By default "R2" with `iT`, and "corrected"
+            without. All the options below need "corrected".
+        factors : int, "auto" or "cce", optional
+            Common factors, each with a loading for each individual: their number, "auto" to have it chosen, or "cce"
+            for the cross-section means of y, the regressors and the candidates.
+        vcov : {"cluster", "jackknife", "driscoll-kraay", "twoway", "white"}, optional
+            The standard errors. By default they are clustered by individual; with few individuals take "jackknife".
+        cluster : str, optional
+            A column that groups the individuals, for the errors and the bootstraps alike.
+        bandwidth : int, optional
+            The number of lags of "driscoll-kraay".
+        instruments : dict, optional
+            Each endogenous regressor with its instruments, as in `{"debt": ["lag(debt, 2)", "z"]}`.
+        dynamic : {"half-panel", "gmm"}, optional
+            Removes the bias that a lag of y brings: the half-panel jackknife for long panels, difference GMM for short.
+        gmm_lags : pair of int or "all", optional
+            The first and the last lag of y that "gmm" uses as instruments, or "all" for Arellano and Bond's full set.
+        """,
+    "draws": """
+        iB : int
+            The number of bootstrap draws. 999 is usual for publication.
+        seed : int, optional
+            Repeats the draws. Without it they come from the stream of `set_seed`, or else from a fresh seed, which the
+            output shows.
+        parallel : bool
+            Whether to share the draws among threads. It changes no digit.
+        cpus : int
+            The number of those threads.
+        client : dask.distributed.Client, optional
+            A cluster to share the draws with instead.
+        """,
+    "itself": """
+        Returns
+        -------
+        PSTR
+            This model, so that steps can be chained.
+        """,
+    "example": """
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
+        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars=["q", "q2"], entity="unit", time="year")
+        """,
+}
+
+
+def sharing(documented: T) -> T:
+    def passage(line: re.Match[str]) -> str:
+        return textwrap.indent(textwrap.dedent(_PASSAGES[line[2]]).strip(), line[1])
+
+    documented.__doc__ = re.sub(r"^( *)\{(\w+)\}$", passage, documented.__doc__ or "", flags=re.MULTILINE)
+    return documented
