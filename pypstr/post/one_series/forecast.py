@@ -25,7 +25,7 @@ def forecast(results: Results, options: Options) -> pd.DataFrame:
     # Each step uses every residual equally often, so its shocks have mean zero and the first forecast is exact.
     shocks = rng.permuted(np.tile(pool, (options.steps, -(-_PATHS // len(pool)))), axis=1)
     paths = np.concatenate(list(model.paths(model.estimate(), start, shocks)))
-    warn_if_explosive(paths, panel.y)
+    warn_if_explosive(model.run_away(paths))
     each, uncertain = -(-_PATHS // options.draws), []
     for parameters in model.redrawn(options.draws, rng):
         shocks = rng.choice(pool, (options.steps, len(parameters.constant), each))

@@ -43,7 +43,7 @@ def impulse_response(results: Results, options: Options, shock: Any, regime: Any
 
     estimate = model.estimate()
     paths = np.concatenate(list(model.paths(estimate, *scenario(_PATHS))))
-    warn_if_explosive(paths, results.panel.y)
+    warn_if_explosive(model.run_away(paths))
     response, shared = _difference(paths), scenario(_PATHS_A_DRAW)
     drawn = [
         responses(block.take(slice(first, first + _DRAWS_AT_ONCE)), *shared)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pypstr import arguments
-from pypstr.core.linalg.arrays import Floats
+from pypstr.core.linalg.arrays import Floats, Mask
 from pypstr.errors import PSTRError
 from pypstr.notes import one_series as said
 from pypstr.notes.kind import warn
@@ -14,8 +14,6 @@ from pypstr.post.inference import confidence_level
 from pypstr.rcompat.stream import seed_of_call
 
 _MOST_STEPS, _MOST_DRAWS = 1_000, 20_000
-# A path has run away once it is this many times the range of y outside that range.
-_AWAY = 10
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,7 @@ class Options:
         return {"level": self.level, "draws": self.draws, "seed": self.seed}
 
 
-def warn_if_explosive(paths: Floats, y: Floats) -> None:
-    """`paths` is (steps, paths), at the estimate."""
-    away = np.abs(paths - y.mean()) > (_AWAY + 0.5) * np.ptp(y)
+def warn_if_explosive(away: Mask) -> None:
+    """`away` is (steps, paths), at the estimate."""
     if away.any():
         warn(said.EXPLOSIVE(share=100 * away.any(axis=0).mean(), step=away.any(axis=1).argmax() + 1))

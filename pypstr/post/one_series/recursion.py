@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pypstr.core.fit.fitted import Fitted
 from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.switching import Surface
-from pypstr.core.linalg.arrays import Floats, combine
+from pypstr.core.linalg.arrays import Floats, Mask, combine, stack
 from pypstr.errors import PSTRError
 from pypstr.post.one_series.state import FIXED, States
 from pypstr.results import TIME, Fit, Results
@@ -16,6 +17,10 @@ from pypstr.results import TIME, Fit, Results
 # Paths are held within this many standard deviations of y from its mean, so that an explosive one cannot overflow.
 _FAR = 1e9
 _ITERATIONS = 40
+# The bias comes from this many series, none longer than the second number: it falls as one over the length.
+_BIAS_SERIES, _BIAS_LENGTH = 200, 400
+# A path has run away once it is this many times the range of y outside that range.
+_AWAY = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +67,49 @@ class Recursion:
         return _given_theta(arrays, arrays.y[None], arrays.estimate.theta[None])
 
     def redrawn(self, draws: int, rng: np.random.Generator) -> Iterator[Parameters]:
-        """Refits of the wild bootstrap with fixed regressors, in blocks."""
+        """Blocks of refits by the wild bootstrap with fixed regressors, around the fit less its bias."""
         arrays = self.fit.arrays
-        problem, fitted = arrays.problem, arrays.y - self.fit.residuals
+        problem, fitted = arrays.problem, arrays.y - self.fit.residuals - self._bias(rng)
         for done in range(0, draws, problem.batch):
             y = fitted + self.shocks * rng.choice([-1.0, 1.0], (min(problem.batch, draws - done), len(fitted)))
             theta = np.tile(arrays.estimate.theta, (len(y), 1))
             if arrays.box is not None:
                 theta = refine(problem.with_y(y), theta, arrays.box, ENOUGH, _ITERATIONS).theta
             yield _given_theta(arrays, y, theta)
+
+    def _bias(self, rng: np.random.Generator) -> Floats:
+        """That of the fitted values given θ, which lags of y cause and fixed regressors do not reproduce."""
+        arrays, observed = self.fit.arrays, self.states.observed
+        rows, complete = arrays.layout.rows, np.flatnonzero(np.isfinite(observed).all(axis=0))
+        length, start = min(rows, max(_BIAS_LENGTH, 10 * len(self.fit.values))), observed[:, complete[:1]]
+        shorter = replace(self, states=replace(self.states, tick=(1 - start[1, 0]) / length))
+        shocks = rng.choice(self.shocks, (length, _BIAS_SERIES))
+        y = np.concatenate(list(shorter.paths(self.estimate(), start, shocks)))
+        tame = ~self.run_away(y).any(axis=0)
+        if tame.mean() < 0.5:
+            return np.zeros(rows)
+        past = np.vstack([np.tile(start[: FIXED - 1 : -1], tame.sum()), y[:-1, tame]]).T
+        lags = sliding_window_view(past, len(start) - FIXED, axis=1)[..., ::-1].mT
+        fixed = np.array([np.ones(length), start[1] + shorter.states.tick * np.arange(length)])
+        design, errors = self._design(stack([fixed, lags])), shocks[:, tame].T
+        regressors = stack([np.ones((1, rows)), arrays.x, *([arrays.surface.terms()] if self.fit.transitions else [])])
+        # In a basis of the data's regressors, a direction that a simulated series hardly visits can be left out.
+        basis, triangle = np.linalg.qr(regressors.T)
+        design = np.linalg.inv(triangle).T @ design
+        gaps = np.linalg.pinv(design @ design.mT, 1e-3, hermitian=True) @ (design @ errors[..., None])
+        return basis @ gaps.mean(axis=0)[:, 0] * length / rows
+
+    def _design(self, state: Floats) -> Floats:
+        """1, X and Z at the estimated θ."""
+        model, linear = self.fit.arrays.switching, [state[:, :1], self._weights(self.linear_names) @ state]
+        surface = self._surface(state, self.fit.arrays.estimate.theta)
+        pairs = zip(model.blocks, self.fit.block_names, strict=True)
+        blocks = (replace(block, regressors=self._weights(names) @ state) for block, names in pairs)
+        return stack([*linear, *map(surface.block_terms, blocks)])
+
+    def run_away(self, values: Floats) -> Mask:
+        y = self.fit.arrays.y
+        return np.abs(values - y.mean()) > (_AWAY + 0.5) * np.ptp(y)
 
     def paths(self, parameters: Parameters, start: Floats, shocks: Floats) -> Iterator[Floats]:
         """y at each step, (estimates, paths). `start` is (state, paths), and `shocks` (steps, [estimates,] paths)."""
@@ -84,16 +123,18 @@ class Recursion:
             state[:, FIXED] = value
             state[:, 1] += self.states.tick
 
-    def _mean(self, parameters: Parameters, state: Floats) -> Floats:
-        def weights(names: tuple[str, ...]) -> Floats:
-            return np.array([self.states.weights[name] for name in names])
+    def _weights(self, names: tuple[str, ...]) -> Floats:
+        return np.array([self.states.weights[name] for name in names])
 
-        model = self.fit.arrays.switching
-        value = parameters.constant[:, None] + combine(parameters.linear @ weights(self.linear_names), state)
+    def _surface(self, state: Floats, theta: Floats) -> Surface:
         q = tuple(self.states.weights[one.variable] @ state for one in self.fit.transitions)
-        surface = Surface(replace(model, q=q), parameters.theta)
+        return Surface(replace(self.fit.arrays.switching, q=q), theta)
+
+    def _mean(self, parameters: Parameters, state: Floats) -> Floats:
+        model, surface = self.fit.arrays.switching, self._surface(state, parameters.theta)
+        value = parameters.constant[:, None] + combine(parameters.linear @ self._weights(self.linear_names), state)
         for block, names, at in zip(model.blocks, self.fit.block_names, model.beta_slices, strict=True):
-            value += surface.weighted(combine(parameters.switching[:, at] @ weights(names), state), block)
+            value += surface.weighted(combine(parameters.switching[:, at] @ self._weights(names), state), block)
         return value
 
 
