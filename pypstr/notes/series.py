@@ -58,14 +58,14 @@ DRIFT = Kind(
 )
 STEEP_STOPBREAK = Kind(
     "surge-steep-stopbreak",
-    "Under the fitted STOPBREAK model nearly every shock is permanent (γ times the variance of the shocks is "
-    "{steepness:.3g}), and with {rows} periods the test then rejects too often.",
+    "The fitted STOPBREAK model is a random walk: too few shocks are small enough to determine γ, so the test does not "
+    "apply.",
     "Use the test of a random walk instead.",
 )
 FLAT_STOPBREAK = Kind(
     "surge-flat-stopbreak",
-    "Under the fitted STOPBREAK model hardly any shock is permanent, so γ is on its lower limit and the test does not "
-    "apply.",
+    "Under the fitted STOPBREAK model hardly any shock is permanent (γ times the variance of the shocks is "
+    "{steepness:.2g}), and with {rows} periods the test then rejects too often.",
     "Check that the series is in levels and is not stationary.",
 )
 NOT_INVERTIBLE = Kind(
@@ -86,20 +86,22 @@ WEAK_SURGE = Kind(
 )
 STEEP_SURGE = Kind(
     "surge-steep",
-    "The transition is nearly a step: only {shocks} fall within it. The sum of squares then has many local minima, and "
+    "The transition is steep: {shocks} fall within it. The sum of squares then has many local minima, and "
     "the standard errors are too small.",
     "Read the estimates as a description, without intervals.",
+    explains=("surge-not-converged",),
     rank=3,
 )
 SURGE_LIMIT = Kind(
     "surge-limit",
-    "The fit ends on a limit ({limits}), so there is no standard error for {names}.",
-    "Read the permanent effects, which are better determined than the parameters.",
+    "The fit is at a limit of the model ({limits}), so there is no standard error for {names}.",
+    "Read the estimates as a description, without intervals.",
+    explains=("surge-not-converged",),
 )
 SURGE_NOT_CONVERGED = Kind(
     "surge-not-converged",
     "The search for the least sum of squares stopped before it converged.",
-    "Read the permanent effects, which are better determined than the parameters.",
+    "Read the estimates as a description, without intervals.",
 )
 UNPROVED = Kind(
     "asymmetry-unproved",

@@ -24,6 +24,8 @@ from pypstr.notes import series as notes
 FORMS = ("IM", "OPG", "Reg")
 ROWS_EACH_LAG = 5
 _NEAR_CIRCLE = {"ar": notes.PERSISTENT, "ma": notes.BARELY_INVERTIBLE}
+# The periods that each form needs for each tested lag to keep its size, by simulation.
+_ROWS_EACH_TESTED = {"ar": (15, 40, 0), "ma": (25, 50, 20)}
 # Weights ψ that grow by more than this leave the information matrix no digits.
 _MOST_GROWTH = 1e5
 
@@ -62,11 +64,8 @@ def size_doubts(kind: str, fit: LinearFit, tested: int, sample: int = 0) -> list
     rows = fit.y.shape[1]
     if near := near_unit_circle(roots(-fit.polynomial[sample, None]), rows, _NEAR_CIRCLE[kind]):
         return [near] * 3
-    short = notes.WRONG_SIZE(rows=rows, terms=tested, instead="Test fewer lags, or use Reg.")
+    short = notes.WRONG_SIZE(rows=rows, terms=tested, instead="Test fewer lags, or use a row without this warning.")
     return [short if rows < each * tested else "" for each in _ROWS_EACH_TESTED[kind]]
-
-
-_ROWS_EACH_TESTED = {"ar": (25, 25, 0), "ma": (60, 60, 25)}
 
 
 def asymmetry_rows(

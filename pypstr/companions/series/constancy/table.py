@@ -21,8 +21,8 @@ from pypstr.errors import PSTRError
 from pypstr.notes import series as notes
 from pypstr.notes.kind import warn
 
-# Inside 2% to 8%, because lagged regressors add about a point to the sizes that `Forms.sizes` gives.
-SOUND_SIZES = (0.025, 0.065)
+# Inside 2% to 8%, because lagged regressors move the sizes that `Forms.sizes` gives, most in a short sample.
+_SOUND_SIZES, _SOUND_IF_SHORT, _SHORT = (0.025, 0.07), (0.03, 0.057), 100
 # Samples from a model that multiplies its start by more than this are collinear to the arithmetic.
 _MOST_GROWTH = 1e5
 
@@ -85,12 +85,13 @@ def bootstrap(
 def size_doubts(forms: Forms) -> list[str]:
     """For each of FORMS, why its p-value is unreliable in a sample of this size, if it is."""
     note = notes.WRONG_SIZE(rows=forms.rows, terms=forms.df, instead="Use F_Rao, or the column pvalue_bootstrap.")
-    return ["" if SOUND_SIZES[0] <= size <= SOUND_SIZES[1] else note for size in forms.sizes()]
+    low, high = _SOUND_IF_SHORT if forms.rows < _SHORT else _SOUND_SIZES
+    return ["" if low <= size <= high else note for size in forms.sizes()]
 
 
 def break_doubt(rows: int, series: int, changing: int) -> str:
     """The multipliers need several rows for each coefficient that breaks."""
-    if rows >= 5 * series * changing:
+    if rows >= max(15, 5 * series) * changing:
         return ""
     return notes.WRONG_SIZE(rows=rows, terms=series * changing, instead="Use F_Rao, or the column pvalue_bootstrap.")
 

@@ -1,5 +1,6 @@
 """The least sum of squares of the surge model, which has many local minima."""
 
+from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -20,7 +21,7 @@ _STARTS_EACH_GAMMA, _SHORT_DESCENT, _FINALISTS, _ROUNDS = 3, 12, 4, 2
 
 def limits(changes: Floats) -> tuple[Floats, Floats]:
     """For changes with a mean square of 1."""
-    reach = np.abs(changes).max()
+    reach = np.abs(_rounded(changes)).max()
     flat, steep = np.log(_STEEPNESS)
     lower = np.array([-_INNER_LIMIT, -_OUTER_LIMIT, flat, -reach, 0])
     return lower, np.array([_INNER_LIMIT, _OUTER_LIMIT, steep, reach, reach**2])
@@ -31,15 +32,21 @@ def search(changes: Floats, coefficient: float) -> Descent:
 
     Each round takes the best fit's shocks as known, which makes θ₁ and θ₂ a regression at every point of a grid.
     """
-    model, box = Surge(changes), limits(changes)
-    best = np.array([[coefficient, coefficient, 0, 0, 1]])
+    model, box = Surge(_rounded(changes)), limits(changes)
+    best = np.array([[coefficient, coefficient, 0, 0, 1]]).round(3)
     for _ in range(_ROUNDS):
         shocks = model.shocks(best, np.arange(1))
         starts = np.vstack([best, *(_starts(model, best, shocks, gamma, box) for gamma in _GAMMAS)])
         rough = descend(model, starts, *box, steps=_SHORT_DESCENT)
         close = descend(model, rough.theta[np.argsort(rough.ssr)[:_FINALISTS]], *box, steps=3 * _SHORT_DESCENT)
         best = close.theta[[close.ssr.argmin()]]
-    return descend(model, best, *box, steps=300)
+    found = descend(model, best, *box, steps=300)
+    return replace(found, shocks=Surge(changes).shocks(found.theta, np.arange(1)))
+
+
+def _rounded(changes: Floats) -> Floats:
+    """Among steep transitions the last digits would steer the search, and those depend on the units of the series."""
+    return changes.round(7)
 
 
 def _starts(model: Surge, theta: Floats, shocks: Floats, gamma: float, box: tuple[Floats, Floats]) -> Floats:

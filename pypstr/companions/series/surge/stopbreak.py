@@ -4,7 +4,7 @@ import numpy as np
 
 from pypstr.companions.common.table import Row
 from pypstr.companions.series.common.descent import Descent, descend
-from pypstr.companions.series.common.scores import changing_variance, require_rank
+from pypstr.companions.series.common.scores import changing_variance
 from pypstr.companions.series.surge.changes import Changes
 from pypstr.companions.series.surge.process import INNER, LOG_GAMMA, MIDDLE, OUTER, Surge
 from pypstr.core.inference.lm import standard_lm
@@ -15,13 +15,14 @@ from pypstr.notes.series import FLAT_STOPBREAK, STEEP_STOPBREAK
 # Limits of γ times the mean square of the changes.
 _LOWER, _UPPER = (np.array([2, 0, np.log(gamma), 0, 0]) for gamma in (1e-3, 500))
 _GRID = np.linspace(_LOWER, _UPPER, 40)
+_FEW_PERMANENT = 20
 
 
 def stopbreak_fit(changes: Floats) -> Descent:
     """Least squares in γ alone for each sample, from the best point of a grid."""
-    model = Surge(changes)
-    ssr = [squares(Surge(sample).shocks(_GRID, np.arange(len(_GRID)))) for sample in changes]
-    return descend(model, _GRID[np.argmin(ssr, axis=1)], _LOWER, _UPPER)
+    model, samples = Surge(changes), np.arange(len(changes))
+    ssr = [squares(model.shocks(np.tile(point, (len(changes), 1)), samples)) for point in _GRID]
+    return descend(model, _GRID[np.argmin(ssr, axis=0)], _LOWER, _UPPER)
 
 
 def stopbreak_statistic(changes: Floats, fit: Descent) -> tuple[Floats, Floats]:
@@ -31,11 +32,12 @@ def stopbreak_statistic(changes: Floats, fit: Descent) -> tuple[Floats, Floats]:
 
 
 def size_doubt(theta: Floats, shocks: Floats) -> str:
-    """Few shocks inform γ when it is large: their number is proportional to T/√γ."""
+    """γ must be inside its limits. Where Tγσ² is small, the model is nearly a moving average with a unit root."""
     steepness, rows = np.exp(theta[LOG_GAMMA]) * np.mean(shocks**2), len(shocks)
-    if theta[LOG_GAMMA] <= _LOWER[LOG_GAMMA]:
-        return FLAT_STOPBREAK()
-    return STEEP_STOPBREAK(steepness=steepness, rows=rows) if steepness > 3 else ""
+    if theta[LOG_GAMMA] >= _UPPER[LOG_GAMMA]:
+        return STEEP_STOPBREAK()
+    flat = theta[LOG_GAMMA] <= _LOWER[LOG_GAMMA] or rows * steepness < _FEW_PERMANENT
+    return FLAT_STOPBREAK(steepness=steepness, rows=rows) if flat else ""
 
 
 def stopbreak_row(changes: Changes) -> tuple[Row, float]:
@@ -44,8 +46,7 @@ def stopbreak_row(changes: Changes) -> tuple[Row, float]:
     statistic, basis = stopbreak_statistic(changes.values[None], fit)
     gamma = float(np.exp(fit.theta[0, LOG_GAMMA])) / changes.scale**2
     doubt = size_doubt(fit.theta[0], fit.shocks[0])
-    if doubt and rank(basis[0]) < 4:
-        return Row.undefined(doubt), gamma
-    require_rank(basis)
+    if rank(basis[0]) < 4:
+        return Row.undefined(doubt or STEEP_STOPBREAK()), gamma
     doubt = changes.drift or doubt or changing_variance(fit.shocks[0], "Treat a rejection with caution.")
     return Row.chi_square(float(statistic[0]), 3, doubt), gamma
