@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 from pypstr import PSTRWarning, timeseries
 from pypstr.companions.series.surge.process import Surge
 
-TRUTH = (0.8, -0.8, 3, -1, 1)
+TRUTH, SMOOTH = (0.8, -0.8, 3, -1, 1), (0.7, -0.9, 1.5, -1.5, 1.5)
 
 
 def undone(e, theta1, theta2, gamma, c_1, c_2):
@@ -86,8 +86,7 @@ def test_stopbreak_equals_steps_1_to_3():
 
 
 def test_the_fit_is_least_squares_and_its_parts_follow_their_definitions():
-    truth = (0.7, -0.9, 1.5, -1.5, 1.5)
-    y = 7 * levels(truth, 600)
+    y = 7 * levels(SMOOTH, 600, seed=3)  # a sample whose fit is on no limit
     fit = timeseries.surge_model(y)
     params = fit.params.to_numpy()
 
@@ -96,7 +95,7 @@ def test_the_fit_is_least_squares_and_its_parts_follow_their_definitions():
 
     e, x = model(params), jacobian(model, params)
     slope = (undone(e + 1e-6, *params) - undone(e - 1e-6, *params)) / 2e-6
-    assert fit.ssr <= 2 * optimize.least_squares(model, np.array(truth) * [1, 1, 1 / 49, 7, 7]).cost * (1 + 1e-9)
+    assert fit.ssr <= 2 * optimize.least_squares(model, np.array(SMOOTH) * [1, 1, 1 / 49, 7, 7]).cost * (1 + 1e-9)
     assert fit.shocks.to_numpy() == pytest.approx(e)
     assert fit.std_errors.tolist() == pytest.approx(np.sqrt(e @ e / 595 * np.diag(np.linalg.inv(x.T @ x))), rel=1e-4)
     assert fit.permanent_effect.to_numpy() == pytest.approx(1 - slope, abs=1e-6)
@@ -127,3 +126,9 @@ def test_a_step_has_errors_for_theta_alone_and_they_are_not_tiny():
     with pytest.warns(PSTRWarning, match="no standard error for gamma, c_1, c_2"):
         fit = timeseries.surge_model(levels((0.8, -0.8, 400, -1, 1), 300))
     assert fit.std_errors[:2].between(0.03, 0.3).all()
+
+
+def test_locations_that_meet_have_no_errors():
+    with pytest.warns(PSTRWarning, match=r"\(c_1 = c_2\), so there is no standard error for c_1, c_2"):
+        fit = timeseries.surge_model(levels(SMOOTH, 600))
+    assert fit.std_errors.isna().tolist() == [False, False, False, True, True]
