@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.companions.common.options import checked_draws, seed_of_call
+from pypstr.companions.common.options import checked_draws
 from pypstr.companions.series.common.inputs import several_series
 from pypstr.companions.series.constancy.table import constancy_table
+from pypstr.rcompat.stream import seed_of_call
 
 
 def var_constancy(

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pypstr import arguments
-from pypstr.companions.common.options import checked_draws, seed_of_call, seeded_frame
+from pypstr.companions.common.options import checked_draws, seeded_frame
 from pypstr.companions.series.common.inputs import one_series
 from pypstr.companions.series.surge.changes import Changes
 from pypstr.companions.series.surge.estimate import PARAMETERS, estimate_surge
@@ -14,6 +14,7 @@ from pypstr.companions.series.surge.linearity import linearity_rows
 from pypstr.companions.series.surge.random_walk import checked_grid, random_walk_rows
 from pypstr.companions.series.surge.stopbreak import stopbreak_row
 from pypstr.notes.kind import warn
+from pypstr.rcompat.stream import seed_of_call
 from pypstr.timeseries.results import SurgeModel
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pypstr.companions.common.simulated import monte_carlo_pvalue
+from pypstr.companions.series.common.summaries import SUMMARIES, summaries
 from pypstr.companions.series.constancy import break_dates, table
 from pypstr.companions.series.constancy.autoregression import Autoregression
 from pypstr.companions.series.constancy.smooth_change import FORMS
@@ -61,7 +62,7 @@ def main(claims: Claims, samples: int) -> None:
             cells[name] = [Cell((), rejection_rate(ours), samples, theirs, 1000) for ours, theirs in rates]
     tables.published(claims, "Table 1.1", [*_SHOWN, "LM, bootstrap"], cells)
     print(markdown(["Size of `pvalue`", *FORMS], smooth), end="\n\n")
-    header = ["W", "LM", "F_Rao", *break_dates.BREAK_FORMS, *(f"{name}, `pvalue`" for name in break_dates.BREAK_FORMS)]
+    header = ["W", "LM", "F_Rao", *SUMMARIES, *(f"{name}, `pvalue`" for name in SUMMARIES)]
     print(markdown(["Size of `pvalue_bootstrap`", *header], simulated), end="\n\n")
 
 
@@ -69,7 +70,7 @@ def _simulated(data: Floats, lags: int, order: int, changing: int, rng: np.rando
     """The ten bootstrap p-values, and the three by multipliers."""
     fit = Autoregression.of(data, lags)
     dates = break_dates.candidate_dates(fit.rows, 0.15, changing)
-    breaks = break_dates.summaries(break_dates.break_statistics(fit.basis, fit.residuals, changing, dates))
+    breaks = summaries(break_dates.break_statistics(fit.basis, fit.residuals, changing, dates))
     observed = np.append(table.smooth_statistics(fit, order, changing)[1], breaks)
     return np.append(
         monte_carlo_pvalue(observed, table.bootstrap(data, lags, order, changing, dates, _DRAWS, rng)),

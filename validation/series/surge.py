@@ -7,7 +7,7 @@ from pypstr.companions.common.simulated import monte_carlo_pvalue
 from pypstr.companions.series.common.inputs import in_unit_scale
 from pypstr.companions.series.common.moving_average import moving_averages
 from pypstr.companions.series.common.scores import near_unit_circle
-from pypstr.companions.series.constancy.break_dates import BREAK_FORMS, summaries
+from pypstr.companions.series.common.summaries import SUMMARIES, summaries
 from pypstr.companions.series.surge import random_walk, stopbreak
 from pypstr.companions.series.surge.linearity import linearity_statistics
 from pypstr.notes.series import BARELY_INVERTIBLE
@@ -60,7 +60,7 @@ def _random_walk(claims: Claims, samples: int) -> None:
             pvalues = monte_carlo_pvalue(observed, drawn[:, None])
             line += [tables.size(claims, f"{name}, {robust=}", p, False, robust or law == "normal") for p in pvalues.T]
         lines.append(line)
-    header = [*BREAK_FORMS, *(f"{name}, robust" for name in BREAK_FORMS)]
+    header = [*SUMMARIES, *(f"{name}, robust" for name in SUMMARIES)]
     print(markdown(["Size of `surge_random_walk`", *header], lines), end="\n\n")
 
 

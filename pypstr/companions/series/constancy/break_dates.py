@@ -4,12 +4,11 @@ from math import ceil
 
 import numpy as np
 
-from pypstr.companions.common.simulated import SUMMARIES, summarise
+from pypstr.companions.series.common.summaries import summaries
 from pypstr.companions.series.constancy.autoregression import Autoregression, block_of
 from pypstr.core.linalg.arrays import Floats, ratio
 from pypstr.core.linalg.basis import orthonormalise, project_off
 
-BREAK_FORMS = ("sup", "ave", "exp")
 # A term adds nothing at a date where less than this share of it is new, as for a series that is constant until then.
 _NOTHING = 1e-10
 
@@ -45,11 +44,6 @@ def break_statistics(basis: Floats, residuals: Floats, changing: int, dates: ran
             upper[i + j] -= share * row[j:]
             scores[i + j] -= share * scores[i]
     return basis.shape[-1] * total
-
-
-def summaries(statistics: Floats) -> Floats:
-    """A column for each of BREAK_FORMS."""
-    return summarise(statistics)[..., [SUMMARIES.index(name) for name in BREAK_FORMS]]
 
 
 def multiplier_draws(fit: Autoregression, changing: int, dates: range, draws: int, rng: np.random.Generator) -> Floats:

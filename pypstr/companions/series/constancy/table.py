@@ -11,9 +11,10 @@ from pypstr.companions.common.table import Row
 from pypstr.companions.series.common.filters import roots
 from pypstr.companions.series.common.inputs import Observed, in_unit_scale, require_periods, require_variation
 from pypstr.companions.series.common.scores import changing_variance, near_unit_circle, require_rank, require_shocks
+from pypstr.companions.series.common.summaries import SUMMARIES, summaries
 from pypstr.companions.series.constancy import break_dates
 from pypstr.companions.series.constancy.autoregression import Autoregression, recursive_samples
-from pypstr.companions.series.constancy.break_dates import BREAK_FORMS, break_statistics, summaries
+from pypstr.companions.series.constancy.break_dates import break_statistics
 from pypstr.companions.series.constancy.smooth_change import FORMS, Forms, added_terms, correlations
 from pypstr.core.linalg.arrays import Floats, squares
 from pypstr.core.linalg.basis import orthonormalise, rank
@@ -50,10 +51,10 @@ def constancy_table(
         break_after, summary = observed.periods[lags + dates[int(path.argmax())] - 1], summaries(path)
         pvalues = monte_carlo_pvalue(summary, break_dates.multiplier_draws(fit, changing, dates, draws, rng))
         doubt = doubt or break_doubt(forms.rows, series, changing)
-        rows |= {name: Row(s, nan, p, doubt) for name, s, p in zip(BREAK_FORMS, summary, pvalues, strict=True)}
+        rows |= {name: Row(s, nan, p, doubt) for name, s, p in zip(SUMMARIES, summary, pvalues, strict=True)}
         statistics = np.append(statistics, summary)
     else:
-        rows |= dict.fromkeys(BREAK_FORMS, Row.undefined(notes.NO_BREAK_DATE(needed=dates.start)))
+        rows |= dict.fromkeys(SUMMARIES, Row.undefined(notes.NO_BREAK_DATE(needed=dates.start)))
     selected = _selected_order(fit, changing)
     frame = seeded_frame(rows, seed=seed, draws=draws, nobs=fit.rows, selected_order=selected, break_after=break_after)
     frame["df2"], frame["pvalue_bootstrap"] = pd.Series(forms.df2, FORMS), nan
@@ -71,7 +72,7 @@ def smooth_statistics(fit: Autoregression, order: int, changing: int) -> tuple[F
 def bootstrap(
     data: Floats, lags: int, order: int, changing: int, dates: range, draws: int, rng: np.random.Generator
 ) -> Floats:
-    """FORMS, and BREAK_FORMS if there are `dates`, on each recursive sample."""
+    """FORMS, and SUMMARIES if there are `dates`, on each recursive sample."""
     drawn = []
     for samples in recursive_samples(data, lags, draws, rng):
         fit = Autoregression.of(samples, lags)

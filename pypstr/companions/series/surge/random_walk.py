@@ -11,7 +11,7 @@ from pypstr.companions.common.simulated import monte_carlo_pvalue
 from pypstr.companions.common.table import Row
 from pypstr.companions.series.common.inputs import in_unit_scale
 from pypstr.companions.series.common.scores import changing_variance
-from pypstr.companions.series.constancy.break_dates import BREAK_FORMS, summaries
+from pypstr.companions.series.common.summaries import SUMMARIES, summaries
 from pypstr.companions.series.surge.changes import Changes
 from pypstr.core.linalg.arrays import Floats, ratio
 from pypstr.errors import PSTRError
@@ -59,7 +59,7 @@ def random_walk_rows(
     observed = summaries(grid_statistics(changes.values, gammas, locations, robust))
     drawn = null_draws(len(changes.values), gammas, locations, robust, draws, np.random.default_rng(seed))
     doubt = changes.drift or ("" if robust else changing_variance(changes.values, "Use robust=True."))
-    parts = zip(BREAK_FORMS, observed, monte_carlo_pvalue(observed, drawn), strict=True)
+    parts = zip(SUMMARIES, observed, monte_carlo_pvalue(observed, drawn), strict=True)
     return {name: Row(statistic, nan, pvalue, doubt) for name, statistic, pvalue in parts}
 
 
