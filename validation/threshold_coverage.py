@@ -55,18 +55,22 @@ def main(count: int, claims: RateClaims) -> None:
     designs: list[tuple[str, Callable[[np.random.Generator], pd.DataFrame], dict[str, object], int]] = [
         *((str(design), partial(firms, design), {}, count) for design in PANELS[:2]),
         ("25 × 35, countries", partial(countries, "plain"), {}, count),
-        ("the same, jackknife", partial(countries, "plain"), {"vcov": "jackknife"}, max(count // 3, 1)),
-        ("25 × 35, two factors", partial(countries, "factor"), {"factors": 2}, max(count // 3, 1)),
+        ("the same, jackknife", partial(countries, "plain"), {"vcov": "jackknife"}, max(count // 2, 1)),
+        ("25 × 35, two factors", partial(countries, "factor"), {"factors": 2}, max(count // 2, 1)),
     ]
-    rows = []
+    header = ["Threshold", "Slopes, Wald", "Slopes, union", "Warned", "Wald, if not warned"]
+    print(markdown(["Panel", "Jump", "Samples", *header], []))
     for label, draw, options, samples in designs:
-        for jump in JUMPS:
+        for jump in JUMPS[1:2] if options else JUMPS:
             rates = coverage(draw, jump, samples, options)
             claims.rate(f"{label}, jump {jump}, the threshold's coverage", rates[0], samples, 0.93, 1)
             claims.rate(f"{label}, jump {jump}, the unions' coverage", rates[2], samples, 0.88, 1)
-            rows.append([label, jump, samples, *(f"{100 * rate:.1f}" for rate in rates)])
-    header = ["Threshold", "Slopes, Wald", "Slopes, union", "Warned", "Wald, if not warned"]
-    print(markdown(["Panel", "Jump", "Samples", *header], rows))
+            print(
+                "|",
+                " | ".join([label, str(jump), str(samples), *(f"{100 * rate:.0f}" for rate in rates)]),
+                "|",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def is_of(fit: ThresholdFit, results: Results) -> bool:
 
 
 def slope_intervals(fit: ThresholdFit, level: float, union: bool) -> pd.DataFrame:
-    """Wald intervals or, with `union`, their union over the plausible thresholds (Hansen 2000, section 4.2)."""
+    """Wald intervals or, with `union`, their union over the plausible thresholds (Hansen 2000)."""
     estimates = [(fit.params.to_numpy(), fit.std_errors.to_numpy(), fit.df)]
     if union:
         others = fit._origin.regimes.at_each(fit._origin.plausible)

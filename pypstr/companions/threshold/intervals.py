@@ -1,4 +1,4 @@
-"""Intervals for the thresholds, from the likelihood ratio (Hansen 1999, section 4.2; Hansen 2000, section 4)."""
+"""Intervals for the thresholds, from the likelihood ratio (Hansen 1999, 2000)."""
 
 from math import log, sqrt
 

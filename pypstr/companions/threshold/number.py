@@ -1,4 +1,4 @@
-"""How many thresholds? Each number is tested against one fewer by a bootstrap (Hansen 1999, sections 4.1 and 5.2)."""
+"""How many thresholds? Each number is tested against one fewer by a bootstrap (Hansen 1999)."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise

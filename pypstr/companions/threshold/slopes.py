@@ -17,7 +17,7 @@ from pypstr.core.fit.estimate import Collinear, Estimate
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats, stack
 
-# Hansen (2000, section 4.2) recommends this confidence for the thresholds over which intervals are united.
+# The confidence for the thresholds over which intervals are united (Hansen 2000).
 PLAUSIBLE = 0.8
 _POINTS = 9
 

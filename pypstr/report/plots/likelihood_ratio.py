@@ -1,4 +1,4 @@
-"""The likelihood ratio of each threshold, with the line under which its interval lies (Hansen 1999, Figures 1 to 3)."""
+"""The likelihood ratio of each threshold, with the line under which its interval lies."""
 
 import numpy as np
 from matplotlib.figure import Figure
