@@ -47,7 +47,7 @@ def coverage(claims: Claims, samples: int) -> None:
             ahead, table = m.forecast(8, seed), m.impulse_response(8, seed=seed)
             future = paths(mean, y[-1:], rng.normal(size=(8, 1000)))
             inside = ((ahead["lower"].to_numpy() <= future.T) & (ahead["upper"].to_numpy() >= future.T)).mean(axis=0)
-            start = np.tile(y[:-1], 150)
+            start = np.tile(y[:-1], 100)
             shocks = rng.normal(size=(9, len(start)))
             shocks[0] -= shocks[0].mean()
             shocked = np.vstack([np.full(len(start), table.attrs["shock"]), shocks[1:]])

@@ -11,6 +11,7 @@ from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.switching import Surface
 from pypstr.core.linalg.arrays import Floats, Mask, combine, stack
 from pypstr.errors import PSTRError
+from pypstr.post.one_series.centres import centres
 from pypstr.post.one_series.state import FIXED, States
 from pypstr.results import TIME, Fit, Results
 
@@ -57,10 +58,14 @@ class Recursion:
         return cls(fit, States.of(panel, variables, what), panel.indep)
 
     @property
+    def _scale(self) -> float:
+        """Makes up for the degrees of freedom that the fit took from the residuals."""
+        rows = len(self.fit.residuals)
+        return float(np.sqrt(rows / (rows - 1 - len(self.fit.values))))
+
+    @property
     def shocks(self) -> Floats:
-        """The residuals, scaled up for the degrees of freedom that the fit took."""
-        u = self.fit.residuals
-        return u * np.sqrt(len(u) / (len(u) - 1 - len(self.fit.values)))
+        return self._scale * self.fit.residuals
 
     def estimate(self) -> Parameters:
         arrays = self.fit.arrays
@@ -69,10 +74,12 @@ class Recursion:
     def redrawn(self, draws: int, rng: np.random.Generator) -> Iterator[Parameters]:
         """Blocks of refits by the wild bootstrap with fixed regressors, around the fit less its bias."""
         arrays = self.fit.arrays
-        problem, fitted = arrays.problem, arrays.y - self.fit.residuals - self._bias(rng)
+        problem, bias, thetas = arrays.problem, self._bias(rng), np.array(centres(arrays))
+        residuals = problem.at(thetas).residuals if len(thetas) > 1 else self.fit.residuals[None]
         for done in range(0, draws, problem.batch):
-            y = fitted + self.shocks * rng.choice([-1.0, 1.0], (min(problem.batch, draws - done), len(fitted)))
-            theta = np.tile(arrays.estimate.theta, (len(y), 1))
+            turn = np.arange(done, min(done + problem.batch, draws)) % len(thetas)
+            u, theta = residuals[turn], thetas[turn]
+            y = arrays.y - u - bias + self._scale * u * rng.choice([-1.0, 1.0], u.shape)
             if arrays.box is not None:
                 theta = refine(problem.with_y(y), theta, arrays.box, ENOUGH, _ITERATIONS).theta
             yield _given_theta(arrays, y, theta)
