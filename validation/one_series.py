@@ -21,8 +21,8 @@ Mean = Callable[[Floats], Floats]
 PROCESSES: dict[str, tuple[Mean, dict[str, str]]] = {
     "AR(1), 0.7": (lambda y: 0.7 * y, {}),
     "AR(1), 0.95": (lambda y: 0.95 * y, {}),
-    "logistic": (lambda y: (0.8 - 1.2 * special.expit(3 * y)) * y, {"iq": "lag(y)"}),
-    "exponential": (lambda y: (1.2 - 0.9 * (1 - np.exp(-0.4 * y**2))) * y, {"iq": "lag(y)", "shape": "exponential"}),
+    "logistic": (lambda y: (0.8 - 1.2 * special.expit(3 * y)) * y, {"iq": "y1"}),
+    "exponential": (lambda y: (1.2 - 0.9 * (1 - np.exp(-0.4 * y**2))) * y, {"iq": "y1", "shape": "exponential"}),
 }
 STEPS = [1, 2, 4, 8]
 
@@ -35,7 +35,7 @@ def paths(mean: Mean, start: Floats, shocks: Floats) -> Floats:
 
 
 def series_model(y: Floats) -> pypstr.PSTR:
-    return pypstr.PSTR.from_formula("y ~ lag(y)", pd.DataFrame({"y": y, "t": range(len(y))}), "lag(y)", time="t")
+    return pypstr.PSTR(pd.DataFrame({"y": y[1:], "y1": y[:-1], "t": range(1, len(y))}), "y", "y1", tvars="y1", time="t")
 
 
 def coverage(claims: Claims, samples: int) -> None:

@@ -88,7 +88,9 @@ class Recursion:
         """That of the fitted values given θ, which lags of y cause and fixed regressors do not reproduce."""
         arrays, observed = self.fit.arrays, self.states.observed
         rows, complete = arrays.layout.rows, np.flatnonzero(np.isfinite(observed).all(axis=0))
-        length, start = min(rows, max(_BIAS_LENGTH, 10 * len(self.fit.values))), observed[:, complete[:1]]
+        # A state within the rows fitted, so that it does not matter how the lags were given.
+        first = next((row for row in complete if row >= len(observed) - FIXED), complete[0])
+        length, start = min(rows, max(_BIAS_LENGTH, 10 * len(self.fit.values))), observed[:, [first]]
         shorter = replace(self, states=replace(self.states, tick=(1 - start[1, 0]) / length))
         shocks = rng.choice(self.shocks, (length, _BIAS_SERIES))
         y = np.concatenate(list(shorter.paths(self.estimate(), start, shocks)))
