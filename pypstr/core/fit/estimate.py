@@ -95,7 +95,7 @@ def estimate(
     fitted = beta @ regressors
     # Working in the basis, β's block of the Hessian is the identity and only θ's block needs care.
     to_beta = np.linalg.inv(np.triu(cross(basis, design))).astype(float)
-    del regressors, design
+    del regressors, design, target
 
     def scores(variables: Floats) -> Floats:
         return (sums or layout.cluster_totals)(variables * residuals)
@@ -113,6 +113,7 @@ def estimate(
     jumps = surface.jumps(beta[len(x) :])
     slope = layout.within(surface.gradient(jumps))
     mixed, pure = surface.curvature(beta[len(x) :], jumps, residuals)
+    del surface, jumps
     if hessian_in_gamma:
         deltas = [part.start for part in switching.theta_slices]
         pure[deltas, deltas] -= slope[deltas] @ residuals

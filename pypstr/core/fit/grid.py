@@ -9,6 +9,7 @@ from math import comb
 import numpy as np
 
 from pypstr.core.fit.limits import Box
+from pypstr.core.fit.screening import Screen
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats, Ints, Mask
 from pypstr.core.shapes.logistic import STEEPNESS
@@ -23,7 +24,7 @@ class Grid:
     """Grids for a problem with a single transition. One of several searches gets a `share` of the budget."""
 
     def __init__(self, problem: Problem, box: Box, share: float = 1.0) -> None:
-        self._problem, self._box = problem, box
+        self._screen, self._box = Screen(problem), box
         (q,), (self._order,) = problem.switching.q, problem.switching.orders
         (self._shape,) = problem.switching.shapes
         inside = q[(q > box.lower[1]) & (q < box.upper[1])]
@@ -71,7 +72,7 @@ class Grid:
         return float(self._shape.log_steepness(delta, self._order, self._box.spread[1]))
 
     def _dips(self, thetas: Floats, cells: Ints) -> tuple[Floats, Floats]:
-        ssr = self._problem.scan(thetas)
+        ssr = self._screen.scan(thetas)
         lowest = _local_minima(ssr, cells)
         return thetas[lowest], ssr[lowest]
 

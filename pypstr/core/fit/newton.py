@@ -113,8 +113,9 @@ def _feasible_step(
         values[changed], vectors[changed] = np.linalg.eigh((hessian * (free[:, :, None] & free[:, None, :]))[changed])
         step = _trust_step(gradient * free, values, vectors, radius, group) * free
         outward = (at_lower & (step < 0)) | (at_upper & (step > 0))
-        if not (changed := outward.any(axis=1)).any():
+        if not outward.any():
             return step
+        outward.any(axis=1, out=changed)
         held |= outward
 
 

@@ -1,19 +1,22 @@
 """The concentrated sum of squares (equation 11), with its exact gradient and Hessian."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.concentration import Segment, Solution, added
 from pypstr.core.fit.switching import Surface, Switching
-from pypstr.core.linalg.arrays import Floats, Ints, apply, combine, cross, select, squares
-from pypstr.core.linalg.basis import orthonormalise, residualise, whitener
+from pypstr.core.linalg.arrays import Floats, Ints, select, squares
+from pypstr.core.linalg.basis import orthonormalise, residualise
 from pypstr.core.linalg.lazy import lazy
 
-# A switching term with less than this share of its sum of squares left after the others is left out: g is flat there.
-_FLAT = 1e-12
 # Cells of an array with a row per sample, few enough for the work on it to stay in the processor's cache.
 _BATCH_CELLS = 2**16
+# A panel of more than so many segments of so many rows is gone through segment by segment, at so many θ in a scan.
+_SEGMENTS, _SEGMENT_ROWS, _SCANNED = 4, 2**15, 4
 
 # The sum of squares, its gradient and its Hessian.
 Quadratic = tuple[Floats, Floats, Floats]
@@ -56,12 +59,13 @@ class Problem:
 
     def scan(self, thetas: Floats) -> Floats:
         """The sum of squares of one sample at many θ. Quicker than `Point.ssr`, and less exact near a perfect fit."""
-        explained = [squares(self.at(thetas[part]).explained) for part in self.pieces(len(thetas))]
-        return squares(self.y) - np.concatenate(explained)
+        parts = self.pieces(len(thetas), _SCANNED if self._split else 1)
+        sums = [added(segment.sums() for segment in self._segments(thetas[part])) for part in parts]
+        return squares(self.y) - squares(Solution(tuple(map(np.concatenate, zip(*sums, strict=True)))).explained)
 
-    def pieces(self, samples: int) -> list[slice]:
+    def pieces(self, samples: int, least: int = 1) -> list[slice]:
         """Runs of samples that fit in the cache."""
-        count = -(-samples // self.batch)
+        count = -(-samples // max(least, self.batch))
         return [slice(samples * j // count, samples * (j + 1) // count) for j in range(count)]
 
     def quadratic(self, theta: Floats, below: Floats | None = None) -> Quadratic:
@@ -71,12 +75,43 @@ class Problem:
         ssr, gradient, hessian = np.empty(count), np.zeros((count, size)), np.zeros((count, size, size))
         for part in self.pieces(count):
             some = np.array(part.start) if part.stop - part.start == 1 else part  # one is quicker without its axis
-            point = self.take(some).at(select(theta, some, 1))
+            problem, at = self if self._is_shared else self.take(some), select(theta, some, 1)
+            if problem._split:
+                ssr[part], gradient[part], hessian[part] = problem._by_segments(at)
+                continue
+            point = problem.at(at)
             ssr[part] = point.ssr
             if below is None or (point.ssr < below[part]).any():
                 gradient[part], hessian[part] = point.derivatives()
             del point
         return ssr, gradient, hessian
+
+    def _by_segments(self, theta: Floats) -> Quadratic:
+        """The second pass makes each segment again, which costs no more than fetching it from memory."""
+        solution = Solution(added(segment.sums() for segment in self._segments(theta)))
+        both = ((segment, segment.residuals(solution)) for segment in self._segments(theta))
+        ssr, *sums = added((squares(left), *segment.slope_sums(solution.beta, left)) for segment, left in both)
+        return ssr, *solution.derivatives(tuple(sums))
+
+    @property
+    def _is_shared(self) -> bool:
+        return self.y.ndim == 1 and self.linear.ndim == 2 and self.switching.is_shared
+
+    @lazy
+    def _split(self) -> list["Problem"]:
+        """Runs of individuals of a large panel, if the within transform treats them apart. `linear` is only sliced."""
+        layout = self.layout
+        if layout.rows <= _SEGMENTS * _SEGMENT_ROWS or not (self._is_shared and layout.effects.by_individual):
+            return []
+        edges, parts = np.unique(layout.starts[layout.entity[::_SEGMENT_ROWS]]), []
+        for start, stop in pairwise([*edges, layout.rows]):
+            kept, run = np.zeros(layout.rows, bool), slice(start, stop)
+            kept[run] = True
+            parts.append(Problem(layout.take(kept), self.y[run], self.linear[:, run], self.switching.on_rows(run)))
+        return parts
+
+    def _segments(self, theta: Floats) -> Iterator[Segment]:
+        return (Segment(one.layout, one.y, one.linear, Surface(one.switching, theta)) for one in self._split or [self])
 
 
 class Point:
@@ -84,35 +119,18 @@ class Point:
 
     def __init__(self, problem: Problem, surface: Surface) -> None:
         self.problem, self.surface = problem, surface
-        self.terms = problem.layout.within(surface.terms())
-        self._overlap = cross(self.terms, problem.linear)
-        gram = cross(self.terms, self.terms)
-        floor = _FLAT * gram.diagonal(0, -2, -1)
-        self._whitener = whitener(gram - cross(self._overlap, self._overlap), floor)
-        self.explained = apply(self._whitener, apply(self.terms, problem.y))
-
-    @lazy
-    def beta(self) -> Floats:
-        """The coefficients of the switching terms."""
-        return combine(self.explained, self._whitener)
+        self._rows = Segment(problem.layout, problem.y, problem.linear, surface)
+        self._solution = Solution(self._rows.sums())
+        self.terms, self.explained, self.beta = self._rows.terms, self._solution.explained, self._solution.beta
 
     @lazy
     def residuals(self) -> Floats:
-        residuals = combine(combine(self.beta, self._overlap), self.problem.linear)
-        residuals -= combine(self.beta, self.terms)
-        residuals += self.problem.y
-        return residuals
+        return self._rows.residuals(self._solution)
 
     @lazy
     def ssr(self) -> Floats:
         return squares(self.residuals)
 
     def derivatives(self) -> tuple[Floats, Floats]:
-        """Gradient and Hessian of the concentrated sum of squares: the full Hessian's Schur complement in θ."""
-        jumps = self.surface.jumps(self.beta)
-        slope = self.problem.layout.within(self.surface.gradient(jumps))
-        overlap = cross(slope, self.problem.linear)
-        mixed, pure = self.surface.curvature(self.beta, jumps, self.residuals)
-        coupling = self._whitener @ (cross(self.terms, slope) - cross(self._overlap, overlap) - mixed)
-        hessian = cross(slope, slope) - cross(overlap, overlap) - pure - coupling.mT @ coupling
-        return -2 * apply(slope, self.residuals), 2 * hessian
+        """Gradient and Hessian of `ssr`."""
+        return self._solution.derivatives(self._rows.slope_sums(self.beta, self.residuals))

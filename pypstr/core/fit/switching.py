@@ -107,7 +107,7 @@ class Switching:
         blocks = tuple(replace(block, regressors=select(block.regressors, samples, 2)) for block in self.blocks)
         return replace(self, blocks=blocks, q=tuple(select(q, samples, 1) for q in self.q))
 
-    def on_rows(self, kept: Mask) -> "Switching":
+    def on_rows(self, kept: Mask | slice) -> "Switching":
         blocks = tuple(replace(block, regressors=block.regressors[..., kept]) for block in self.blocks)
         return replace(self, blocks=blocks, q=tuple(q[..., kept] for q in self.q))
 

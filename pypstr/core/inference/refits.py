@@ -29,7 +29,7 @@ def _nonlinear_null(point: Point) -> Floats:
 
 def null_basis(point: Point) -> Floats:
     """An orthonormal basis of Ṽ = [X̃, the switching terms, the derivatives in θ]."""
-    return stack([point.problem.linear, orthonormalise(_nonlinear_null(point), point.problem.linear)])
+    return stack([point.problem.linear, orthonormalise(_nonlinear_null(point), point.problem.linear, reuse=True)])
 
 
 def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
@@ -37,7 +37,10 @@ def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
     if not problem.switching.blocks:
         return Ladder.of(problem.layout, problem.y, problem.linear, expansion)
     point = problem.at(theta)
-    return Ladder.of(problem.layout, point.residuals, null_basis(point), expansion, point.surface.terms())
+    residuals, null = point.residuals, null_basis(point)
+    switching = point.surface.terms() if expansion.with_switching else None
+    del point
+    return Ladder.of(problem.layout, residuals, null, expansion, switching)
 
 
 def statistics(point: Point, expansions: Sequence[Expansion]) -> Floats:

@@ -1,11 +1,12 @@
 """The auxiliary regressors that stand in for an unknown transition function (equations 4, 15 and 17)."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
 from pypstr.core.effects.layout import Layout
-from pypstr.core.linalg.arrays import Floats, Mask, stack, standardise
+from pypstr.core.linalg.arrays import Floats, Mask, scaled, stack, standardise
 from pypstr.core.linalg.basis import in_span, independent, orthonormalise
 
 
@@ -15,13 +16,17 @@ def taylor_terms(regressors: Floats, q: Floats, order: int, centred: Mask | bool
     Powers are taken of z, the standardised q. K·z spans what K·q does only beside K itself, so a regressor that is not
     `centred` (not in the null model) gets K·q·z^(j−1).
     """
-    q = q[..., None, :]
+    return _taylor_terms([regressors], q, order, centred)
+
+
+def _taylor_terms(parts: list[Floats], q: Floats, order: int, centred: Mask | bool) -> Floats:
     z = standardise(q)
-    first = z if np.all(centred) else np.where(np.asarray(centred)[..., None], z, q / np.abs(q).max())
-    terms = [regressors * first]
-    for _ in range(order - 1):
-        terms.append(terms[-1] * z)
-    return stack(terms)
+    if np.all(centred):
+        powers = accumulate([z] * order, np.multiply)
+        return scaled([(part, power) for power in powers for part in parts])
+    z, q = z[..., None, :], q[..., None, :]
+    first = stack(parts) * np.where(np.asarray(centred)[..., None], z, q / np.abs(q).max())
+    return stack(list(accumulate([z] * (order - 1), np.multiply, initial=first)))
 
 
 def can_vary_in_time(x: Floats, basis: Floats, layout: Layout) -> Mask:
@@ -54,6 +59,5 @@ class Expansion:
 
     def terms(self, switching: Floats | None = None) -> Floats:
         """W, not yet within-transformed."""
-        both = self.with_switching and switching is not None
-        regressors = stack([self.regressors, switching]) if both else self.regressors  # type: ignore[list-item]
-        return taylor_terms(regressors, self.q, self.order, self.centred)
+        parts = [self.regressors, switching] if self.with_switching and switching is not None else [self.regressors]
+        return _taylor_terms(parts, self.q, self.order, self.centred)

@@ -18,17 +18,18 @@ Signs = NDArray[np.int8] | Floats  # ±1, or with few clusters six-point weights
 # From this many rows on, a loop over samples costs nothing beside the products.
 _LONG = 4000
 # Up to this many inner products are quicker one by one than as a product of matrices.
-_FEW = 12
+_FEW = 16
 
 
 def cross(left: Floats, right: Floats) -> Floats:
     """The inner product of every row of `left` with every row of `right`."""
+    count = (prod(left.shape[:-1]) if right.ndim == 2 else left.shape[-2]) * right.shape[-2]
+    if count <= _FEW and left.shape[-1] >= 100 and left.ndim > 1:
+        return np.vecdot(left[..., :, None, :], right[..., None, :, :])
     # Where the result is small `@` keeps the interpreter's lock, however long the rows, and np.dot lets threads run.
     if right.ndim == 2:
         flat = np.dot(left.reshape(prod(left.shape[:-1]), left.shape[-1]), right.T)
         return flat.reshape(*left.shape[:-1], len(right))
-    if left.shape[-2] * right.shape[-2] <= _FEW and left.shape[-1] >= 100:
-        return np.vecdot(left[..., :, None, :], right[..., None, :, :])
     if left.shape[-1] >= _LONG and left.ndim == right.ndim == 3 and len(left) == len(right) > 0:
         return np.array([np.dot(one, other.T) for one, other in zip(left, right, strict=True)])
     return left @ right.mT

@@ -19,6 +19,8 @@ _GRAM_NOISE = 1e-14
 _ONE_PASS = 1e-4
 # How far `coordinates` lets rounding error be magnified.
 _GRAM_ONLY = 1e10
+# Observations that are rewritten at once.
+_RUN = 2**14
 
 
 def whitener(gram: Floats, floor: Floats) -> Floats:
@@ -73,22 +75,39 @@ def residualise(values: Floats, *bases: Floats) -> Floats:
     return project_off(values[..., None, :], *bases)[..., 0, :]
 
 
-def orthonormalise(variables: Floats, *bases: Floats, size: Floats | None = None) -> Floats:
+def orthonormalise(variables: Floats, *bases: Floats, size: Floats | None = None, reuse: bool = False) -> Floats:
     """Gram–Schmidt of `variables`, in order, after `bases`; by Cholesky factors, twice where once is not accurate.
 
-    `size` is the sum of squares against which a variable is judged to add nothing; by default its own.
+    `size` is the sum of squares against which a variable is judged to add nothing; by default its own. With `reuse`
+    the result may be written over `variables`.
     """
     size = squares(variables) if size is None else size
-    floor = RANK_TOLERANCE * size
+    floor, in_place = RANK_TOLERANCE * size, reuse and variables.ndim == 2 and all(one.ndim == 2 for one in bases)
     for _ in range(2):
-        variables = project_off(variables, *bases)
+        variables = _project_in_place(variables, bases) if in_place else project_off(variables, *bases)
         gram = cross(variables, variables)
         transform = whitener(gram, np.broadcast_to(floor, gram.shape[:-1]))
-        variables = transform @ variables
+        if in_place:
+            for run in _runs(variables):
+                variables[:, run] = transform @ variables[:, run]
+        else:
+            variables = transform @ variables
         stretch = np.diagonal(transform, axis1=-2, axis2=-1) ** 2
         if (stretch * size < 1 / _ONE_PASS).all():
             break
         floor = floor * stretch
+    return variables
+
+
+def _runs(variables: Floats) -> list[slice]:
+    return [slice(start, start + _RUN) for start in range(0, variables.shape[-1], _RUN)]
+
+
+def _project_in_place(variables: Floats, bases: tuple[Floats, ...]) -> Floats:
+    for basis in bases:
+        overlap = cross(variables, basis)
+        for run in _runs(variables):
+            variables[:, run] -= overlap @ basis[:, run]
     return variables
 
 

@@ -12,7 +12,8 @@ _GRAM_SHOWS = 1e-12
 
 def spanning(tiers: list[Floats], tolerance: float, most: int) -> Ints:
     """At most `most` of the stacked rows, which leave less than `tolerance` of the rest. Earlier tiers come first."""
-    chosen, bases, first = np.zeros(0, np.int64), [], 0
+    bases: list[Floats] = []
+    chosen, first = np.zeros(0, np.int64), 0
     for tier in tiers:
         left = project_off(tier, *bases)
         for _ in range(2):

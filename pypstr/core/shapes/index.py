@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -36,13 +35,13 @@ class IndexCurve(ABC):
     def order(self) -> int:
         return self.theta.shape[-1] - 1
 
-    @lazy
-    def _gaps(self) -> list[Floats]:
-        return [self.q - self.theta[..., j, None] for j in range(1, self.order + 1)]
-
     def _product(self, *without: int) -> Floats:
-        gamma = np.exp(np.minimum(self.theta[..., :1], 300))
-        return reduce(np.multiply, (gap for j, gap in enumerate(self._gaps, 1) if j not in without), gamma)
+        result = np.exp(np.minimum(self.theta[..., :1], 300))
+        for j in range(1, self.order + 1):
+            if j not in without:
+                gap = self.q - self.theta[..., j, None]
+                result = np.multiply(gap, result, out=gap)
+        return result
 
     @lazy
     def index(self) -> Floats:

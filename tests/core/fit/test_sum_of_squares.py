@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from pypstr.core.effects.layout import Layout
+from pypstr.core.fit import sum_of_squares
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.newton import refine
 from pypstr.core.fit.sum_of_squares import Problem
@@ -61,3 +62,14 @@ def test_pieces_give_what_one_sample_at_a_time_does():
         point = problem.take(np.array(j)).at(thetas[j])
         for found, expected in zip(together, (point.ssr, *point.derivatives()), strict=True):
             assert found[j] == pytest.approx(expected, rel=1e-7, abs=1e-8)
+
+
+@pytest.mark.parametrize("time_effects", [False, True])
+def test_segments_of_rows_add_up_to_the_whole(time_effects, monkeypatch):
+    monkeypatch.setattr(sum_of_squares, "_SEGMENT_ROWS", 25)
+    problem, thetas = problem_of((1,), 2, time_effects), np.array([[1.0, 3.2, 2.5, 0.3, 0.8], [2, 3.6, 1, 0.4, 0.5]])
+    point = problem.at(thetas)
+    assert bool(problem._split) != time_effects
+    assert problem.scan(thetas) == pytest.approx(point.ssr, rel=1e-10)
+    for found, expected in zip(problem.quadratic(thetas), (point.ssr, *point.derivatives()), strict=True):
+        assert found == pytest.approx(expected, rel=1e-8)
