@@ -111,9 +111,10 @@ def estimate(
         return result(to_beta @ influence, np.zeros(0, bool), np.zeros(0))
 
     jumps = surface.jumps(beta[len(x) :])
-    slope = layout.within(surface.gradient(jumps))
     mixed, pure = surface.curvature(beta[len(x) :], jumps, residuals)
+    slope = surface.gradient(jumps)
     del surface, jumps
+    slope = layout.within(slope)
     if hessian_in_gamma:
         deltas = [part.start for part in switching.theta_slices]
         pure[deltas, deltas] -= slope[deltas] @ residuals

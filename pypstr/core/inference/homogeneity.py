@@ -3,16 +3,11 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-
 from pypstr.core.effects.layout import Layout
 from pypstr.core.inference.lm import LMTest, lm_test
 from pypstr.core.inference.taylor import Expansion
-from pypstr.core.linalg.arrays import Floats, stack
+from pypstr.core.linalg.arrays import Floats, few_rows, stack
 from pypstr.core.linalg.basis import orthonormalise, rank, residualise
-
-# The terms are rewritten so many cells at a time, because a large panel needs the most memory there.
-_CELLS = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +45,8 @@ class Ladder:
         cls, layout: Layout, residuals: Floats, null: Floats, expansion: Expansion, switching: Floats | None = None
     ) -> "Ladder":
         terms = expansion.terms(switching)
-        for part in np.array_split(terms, -(-terms.size // _CELLS) or 1, axis=-2):
-            part[:] = layout.variation(part) if part.size else 0
+        for part in few_rows(terms):
+            part[:] = layout.variation(part)
         directions = orthonormalise(terms, null, reuse=True)
         return cls(Hypothesis(layout, residuals, null, directions), expansion.order)
 

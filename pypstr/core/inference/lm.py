@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from pypstr.core.effects.layout import Layout
-from pypstr.core.linalg.arrays import Floats, apply, cross, ratio, squares
+from pypstr.core.linalg.arrays import Floats, apply, cross, few_rows, ratio, squares, stack
 from pypstr.core.linalg.basis import rank, whitener
 
 
@@ -24,7 +24,7 @@ def robust_lm(
     residuals: Floats, directions: Floats, layout: Layout, score: Floats | None = None, spare: int = 1
 ) -> Floats:
     """Equations 6 and 8, clustered. NaN where the score's covariance is singular, or with too few `spare` clusters."""
-    by_cluster = layout.cluster_totals(directions * residuals[..., None, :])
+    by_cluster = stack([layout.cluster_totals(part * residuals[..., None, :]) for part in few_rows(directions)])
     gram = cross(by_cluster, by_cluster)
     typical = squares(residuals)[..., None] / layout.rows
     transform = whitener(gram, 1e-12 * np.maximum(np.diagonal(gram, axis1=-2, axis2=-1), 1e-6 * typical))

@@ -29,7 +29,7 @@ def _nonlinear_null(point: Point) -> Floats:
 
 def null_basis(point: Point) -> Floats:
     """An orthonormal basis of Ṽ = [X̃, the switching terms, the derivatives in θ]."""
-    return stack([point.problem.linear, orthonormalise(_nonlinear_null(point), point.problem.linear, reuse=True)])
+    return stack([point.problem.linear, orthonormalise(_nonlinear_null(point), point.problem.linear)])
 
 
 def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
@@ -37,9 +37,10 @@ def ladder(problem: Problem, theta: Floats, expansion: Expansion) -> Ladder:
     if not problem.switching.blocks:
         return Ladder.of(problem.layout, problem.y, problem.linear, expansion)
     point = problem.at(theta)
-    residuals, null = point.residuals, null_basis(point)
+    residuals, null = point.residuals, _nonlinear_null(point)
     switching = point.surface.terms() if expansion.with_switching else None
-    del point
+    del point  # a large panel needs the most memory here
+    null = stack([problem.linear, orthonormalise(null, problem.linear, reuse=True)])
     return Ladder.of(problem.layout, residuals, null, expansion, switching)
 
 
@@ -77,8 +78,9 @@ class Refits:
 
     @property
     def block(self) -> int:
-        cells = _CONDENSED_CELLS if self._shortcut else _BLOCK_CELLS
-        return self._together * max(1, min(_BLOCK_DRAWS, cells // self.point.problem.layout.rows) // self._together)
+        rows = self.point.problem.layout.rows
+        fitting = _CONDENSED_CELLS // max(rows, self._shortcut.cells) if self._shortcut else _BLOCK_CELLS // rows
+        return self._together * max(1, min(_BLOCK_DRAWS, fitting) // self._together)
 
     @property
     def _together(self) -> int:

@@ -17,7 +17,7 @@ from pypstr.core.inference.taylor import Expansion
 from pypstr.core.linalg.arrays import Floats, Ints, Signs, apply, ratio, squares, stack
 from pypstr.core.linalg.basis import orthonormalise, whitener
 
-# The cost grows with the square of the number of nodes, which is kept within this and the root of the rows' multiple.
+# A draw's cost grows with (nodes × switching terms)², which must stay below _PER_ROW × rows × switching terms.
 _FEWEST_NODES, _MOST_NODES, _PER_ROW = 16, 128, 64
 _FEWEST_ROWS = 200
 # Fixed variables × rows: 130 MB.
@@ -64,6 +64,8 @@ def shortcut(point: Point, box: Box, cluster: bool, expansions: Sequence[Expansi
 
 
 class Shortcut:
+    """The draws of one bootstrap, and their tests against `expansions`."""
+
     def __init__(self, point: Point, nodes: list[Nodes], cluster: bool, expansions: Sequence[Expansion]) -> None:
         problem, model, layout = point.problem, point.problem.switching, point.problem.layout
         own: list[Family] = [(block.regressors, block.transitions[0]) for block in model.blocks]
@@ -76,6 +78,11 @@ class Shortcut:
         self._at_fitted = fixed[: len(gram) + 1] @ fitted
         # An error in g counts for more where the switching terms explain more.
         self._allowed = TERM_ERROR * min(1.0, float(np.sqrt(ratio(point.ssr, squares(fitted)))))
+
+    @property
+    def cells(self) -> int:
+        """Of a draw's Gram matrix."""
+        return sum(places.size for places in self._testing.families.places) ** 2
 
     def draws(self, signs: Signs, on_rows: Callable[[Signs], Problem]) -> Condensed:
         pieces = (signs[start : start + self._flips.block] for start in range(0, len(signs), self._flips.block))

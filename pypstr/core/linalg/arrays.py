@@ -19,6 +19,7 @@ Signs = NDArray[np.int8] | Floats  # ±1, or with few clusters six-point weights
 _LONG = 4000
 # Up to this many inner products are quicker one by one than as a product of matrices.
 _FEW = 16
+_PART_CELLS = 2**20
 
 
 def cross(left: Floats, right: Floats) -> Floats:
@@ -71,6 +72,12 @@ def scaled(pairs: Sequence[tuple[Floats, Floats]]) -> Floats:
         np.multiply(rows, weights[..., None, :], out=result[..., at : at + rows.shape[-2], :])
         at += rows.shape[-2]
     return result
+
+
+def few_rows(variables: Floats) -> list[Floats]:
+    """Views of some variables at a time, so that work on a large panel needs little memory beside them."""
+    count = max(1, min(variables.size // _PART_CELLS, variables.shape[-2]))
+    return np.array_split(variables, count, axis=-2) if count > 1 else [variables]
 
 
 def select(values: Floats, samples: Ints | slice, ndim: int) -> Floats:

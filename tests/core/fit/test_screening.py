@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from pypstr.core.fit import screening, sum_of_squares
-from pypstr.core.inference import homogeneity
-from pypstr.core.linalg import basis
+from pypstr.core.linalg import arrays, basis
 from tests.panels import corrected, make_panel
 
 
@@ -15,13 +14,8 @@ def test_the_ways_of_a_very_large_panel_give_the_same_results(jump, monkeypatch)
 
     expected, parts, scan = results(), [], screening.Screen.scan
     monkeypatch.setattr(screening.Screen, "scan", lambda self, thetas: parts.append(self._part) or scan(self, thetas))
-    sizes = {screening: "_ROWS", sum_of_squares: "_SEGMENT_ROWS", homogeneity: "_CELLS", basis: "_RUN"}
+    sizes = {screening: "_ROWS", sum_of_squares: "_SEGMENT_ROWS", arrays: "_PART_CELLS", basis: "_RUN"}
     for module, name in sizes.items():
-        (screening, "_ROWS"),
-        (sum_of_squares, "_SEGMENT_ROWS"),
-        (homogeneity, "_CELLS"),
-        (basis, "_RUN"),
-    ):
         monkeypatch.setattr(module, name, 600)
     assert results() == pytest.approx(expected, rel=1e-5)
     assert parts[0] is not None

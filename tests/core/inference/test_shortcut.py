@@ -1,13 +1,17 @@
 """Draws refitted without the rows against the same draws refitted on them."""
 
+import pickle
+
 import numpy as np
 import pytest
 
 import pypstr
 from pypstr.core.inference import refits
+from pypstr.core.inference.bootstrap import draw
 from pypstr.core.inference.evaluation import PaperEvaluator
 from pypstr.core.inference.signs import six_point
 from pypstr.model import results_of
+from pypstr.parallel import Workers
 from pypstr.rcompat.stream import r_stream
 from tests.panels import corrected, make_panel
 
@@ -84,3 +88,13 @@ def test_the_length_of_a_block_changes_no_draw():
     statistic = draws_of(corrected(make_panel(250, 16, jump=0.3)).EstPSTR(iq="q"))
     signs = r_stream(1).take(64, 250)
     assert statistic(signs) == pytest.approx(np.vstack([statistic(signs[:32]), statistic(signs[32:])]), rel=1e-6)
+
+
+def test_threads_and_a_pickled_copy_change_no_digit(monkeypatch):
+    monkeypatch.setattr(refits, "_BLOCK_DRAWS", 32)
+    statistic = draws_of(corrected(make_panel(250, 16, jump=3)).EstPSTR(iq="q"))
+    serial = draw(statistic, 100, r_stream(1))
+    with Workers(2).mapper("test", 100) as mapper:
+        assert (draw(statistic, 100, r_stream(1), mapper) == serial).all()
+    assert statistic.block == 32
+    assert (draw(pickle.loads(pickle.dumps(statistic)), 100, r_stream(1)) == serial).all()
