@@ -9,6 +9,8 @@ from pypstr.choices import Choices
 from pypstr.core.covariance.base import Covariance
 from pypstr.core.estimators.base import Estimator
 from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.region import Region
+from pypstr.core.fit.regularity import Flaw
 from pypstr.core.inference.lm import LMTest
 from pypstr.core.linalg.arrays import Floats
 from pypstr.data.formula import Terms
@@ -72,6 +74,10 @@ class Rival:
     transitions: tuple[Transition, ...]
     ssr: float
 
+    @property
+    def theta(self) -> Floats:
+        return np.concatenate([[np.log(one.gamma), *one.c] for one in self.transitions])
+
 
 @dataclass(frozen=True, eq=False)
 class Search:
@@ -79,7 +85,7 @@ class Search:
 
     `convergence` is 0 if the method's own criterion was met, and otherwise R's code. `lower` and `upper` are the box
     searched, if there was one. `gradient_norm` is that of log(sum of squares) in δ and c/sd(q), leaving out parameters
-    that a limit holds; `on_limits` names those.
+    that a limit holds; `on_limits` names those. `further` is a lower sum of squares close by.
     """
 
     method: str
@@ -90,14 +96,16 @@ class Search:
     gradient_norm: float
     on_limits: tuple[str, ...]
     rivals: tuple[Rival, ...] = ()
+    further: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A linear or nonlinear fit. `labels`, `values` and `cov` list β, then γ and c for each transition.
 
-    `block_names` has the regressors' names for each block of `arrays.switching`. `cov` is NaN for a parameter that is
-    not identified. `gentler` is a smooth fit that is not significantly worse than a nearly sharp one.
+    `block_names` has the regressors' names for each block of `arrays.switching`. `cov` is NaN for a parameter that has
+    no valid error. `flaws` has each transition's, if any; errors then allow for the whole `region`, except as in R.
+    `unbounded` lists each (transition, value of g) whose regime has coefficients that the data do not bound.
     """
 
     arrays: Fitted
@@ -108,7 +116,9 @@ class Fit:
     cov: Floats
     covariance: Covariance
     search: Search | None
-    gentler: Fitted | None = None
+    flaws: tuple[Flaw | None, ...] = ()
+    region: Region | None = None
+    unbounded: frozenset[tuple[int, int]] = frozenset()
     notes: tuple[str, ...] = ()
 
     @property

@@ -11,7 +11,7 @@ from pypstr.errors import PSTRError
 from pypstr.model.base import HasResults
 from pypstr.model.r_fields import labelled
 from pypstr.parallel import one_blas_thread
-from pypstr.post import coefficients, inference, prediction, regimes
+from pypstr.post import coefficients, inference, prediction, regimes, wald
 from pypstr.post.goodness import from_likelihood, goodness
 from pypstr.post.long_run import long_run
 from pypstr.post.time_effects import time_effects
@@ -168,20 +168,24 @@ class PostEstimation(HasResults):
     ) -> pd.DataFrame:
         """Columns `lower` and `upper`. `method="bootstrap"` refits wild cluster draws, and suits γ and c better."""
         fit, level = self._results.require_fit("conf_int"), inference.confidence_level(level, alpha)
-        if arguments.choices(method, "method", ("wald", "bootstrap")) == ["wald"]:
+        method = arguments.choices(method, "method", ("wald", "profile", "bootstrap"))[-1]
+        if method == "wald":
             return inference.wald_intervals(fit, level)
+        if method == "profile":
+            with one_blas_thread():
+                return inference.profile_intervals(self._results, level)
         with (
             one_blas_thread(),
             resampling(iB, seed, parallel, cpus, client, self._results.conventions.limited_to_r) as draws,
         ):
-            return inference.bootstrap_intervals(fit, self._results.estimator, level, draws)
+            return inference.bootstrap_intervals(self._results, level, draws)
 
-    def wald_test(self, restriction: Any = None, value: Any = None, *, formula: Any = None) -> inference.WaldTest:
+    def wald_test(self, restriction: Any = None, value: Any = None, *, formula: Any = None) -> wald.WaldTest:
         """Test R·params = value, given as a matrix or as text such as "x1_1 = x2_1"; by default, all slopes zero."""
         if restriction is not None and formula is not None:
             raise PSTRError("Give either restriction or formula, not both.")
         fit = self._results.require_fit("wald_test")
-        return inference.wald_test(fit, restriction if formula is None else formula, value)
+        return wald.wald_test(fit, restriction if formula is None else formula, value)
 
     def coefficients(self, at: Any = None, by: str | None = None) -> pd.DataFrame:
         """Each regressor's coefficient, β₀ + β₁g. The standard errors include the uncertainty in γ and c.

@@ -25,3 +25,86 @@ LONE_PERIODS = Kind(
     "The time effects of {periods} have no standard error: their difference from the first period rests on one {unit}.",
     "Leave out the periods in which only one is seen, above all at the start of the sample.",
 )
+
+FEW_INDIVIDUALS = Kind(
+    "few-individuals",
+    "Standard errors clustered on only {clusters} {units} tend to be too small, so intervals are too narrow and stars "
+    "too many.",
+    '{needs}vcov="jackknife" (--vcov jackknife) allows for that.',
+    rank=4,
+)
+FEW_PERIODS = Kind(
+    "few-periods",
+    "Standard errors that are {kind}, tend to be too small with only {count} {units}.",
+    'Compare vcov="jackknife" (--vcov jackknife), with time effects or factors for the common shocks.',
+    rank=4,
+)
+WHITE_IN_SHORT_PANEL = Kind(
+    "white-in-short-panel",
+    "White's standard errors are too small in this panel, whose fixed effects use up {share:.0%} of the rows.",
+    'vcov="cluster" (--vcov cluster) holds however short the panel.',
+    rank=4,
+)
+LONE_REGRESSOR = Kind(
+    "lone-regressor",
+    "Nearly all the variation behind {labels} is in one {unit}, so its clustered standard error is too small.",
+    '{needs}vcov="jackknife" (--vcov jackknife) allows for that.',
+)
+NO_VARIANCE = Kind(
+    "no-standard-error",
+    "The standard error of {labels} is NaN: the estimate rests on a single {unit}, or a single contrast of two, so its "
+    "clustered variance is zero by construction.",
+    "The other standard errors are not affected.",
+)
+R_CLUSTERS_ONE_SERIES = Kind(
+    "r-single-series",
+    "R clusters the standard errors by individual, and with a single time series they are meaningless.",
+    """These are R's numbers; compat="corrected" gives heteroskedasticity-robust ones.""",
+    rank=2,
+)
+SERIES_ERRORS = Kind(
+    "single-series",
+    "A single time series has no clusters: standard errors allow for heteroskedasticity, not autocorrelation.",
+    'vcov="driscoll-kraay" (--vcov driscoll-kraay) allows for both.',
+)
+SERIES_HAC = Kind("single-series", "{reason}", "")
+SERIES_BOOTSTRAP = Kind(
+    "single-series", "The WCB p-value is NaN: a single time series has no individuals to cluster by.", "Use WB."
+)
+SERIES_INTERVALS = Kind(
+    "single-series", "A single time series has no clusters, so the intervals come from the wild bootstrap.", ""
+)
+NO_STATISTIC = Kind("no-statistic", "{reason}", "")
+NO_BOOTSTRAP = Kind(
+    "no-statistic",
+    "Where the statistic is NaN so are its bootstrap p-values: there are too few rows or no new terms.",
+    "",
+)
+COARSE_BOOTSTRAP = Kind(
+    "coarse-bootstrap",
+    "With {individuals} individuals the cluster bootstrap has only {distinct} distinct draws, so its p-value is "
+    "coarse.",
+    'compat="corrected" (--compat corrected) draws six-point weights in place of signs.',
+)
+WEAK_BOOTSTRAP = Kind(
+    "coarse-bootstrap",
+    "With {clusters} clusters the cluster bootstrap can hardly reject, so a large p-value says little.",
+    "Use WB if the errors are not correlated within a cluster.",
+)
+NO_TRANSITION_UNDER_NULL = Kind(
+    "unidentified-under-null",
+    "Under this null there is no transition, so gamma and c are not identified and the Wald p-value is too small.",
+    "Test homogeneity with LinTest or WCB_LinTest.",
+    rank=2,
+)
+BOOTSTRAP_IGNORES_VCOV = Kind(
+    "bootstrap-ignores-vcov",
+    "The bootstrap draws each cluster, or each row of one series, on its own. Its intervals do not allow for the "
+    "dependence that the standard errors ({kind}) do.",
+    'conf_int(method="profile") does.',
+)
+R_BOOTSTRAP_INTERVALS = Kind(
+    "r-bootstrap-intervals",
+    "The draws stay close to this irregular fit, so the intervals are too narrow.",
+    'compat="corrected" gives valid ones.',
+)

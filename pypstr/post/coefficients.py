@@ -9,12 +9,13 @@ import pandas as pd
 
 from pypstr.arguments import quoted
 from pypstr.core.fit.switching import Block, Surface, Switching
-from pypstr.core.linalg.arrays import Floats, combine
+from pypstr.core.linalg.arrays import Floats, combine, squares
 from pypstr.notes import inference as notes
 from pypstr.notes.kind import warn
 from pypstr.post.uncertainty import with_errors
 from pypstr.post.where import Where, requested
 from pypstr.results import Results
+from pypstr.steps.parameters import is_unbounded
 
 _STEP = 1e-5
 
@@ -102,7 +103,15 @@ class _EffectOfQ(Coefficient):
 
 def coefficient_tables(results: Results, where: Where) -> dict[str, pd.DataFrame]:
     """β₀ + β₁g: for each regressor, a table with `estimate` and `se`."""
-    return {name: Coefficient(results, name, where).table() for name in regressors(results)}
+    return {name: _coefficient_table(results, name, where) for name in regressors(results)}
+
+
+def _coefficient_table(results: Results, name: str, where: Where) -> pd.DataFrame:
+    if any(name in names for names in results.require_fit("This").block_names):
+        return Coefficient(results, name, where).table()
+    # It is the same everywhere, so one point will do.
+    first = Coefficient(results, name, Where(tuple(q[:1] for q in where.q), pd.RangeIndex(1))).table()
+    return pd.DataFrame(first.iloc[0].to_dict(), where.index)
 
 
 def side_by_side(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -120,8 +129,8 @@ def marginal_effects(results: Results, at: Any = None, by: Any = None) -> pd.Dat
     variables, where = results.require_fit("marginal_effects").q_variables, requested(results, at, by)
     if results.terms and results.terms.tangled:
         warn(notes.TANGLED_TERMS(names=quoted(results.terms.tangled)))
-    kinds = dict.fromkeys(regressors(results), Coefficient) | dict.fromkeys(variables, _EffectOfQ)
-    return side_by_side({name: kind(results, name, where).table() for name, kind in kinds.items()})
+    through_g = {name: _EffectOfQ(results, name, where).table() for name in dict.fromkeys(variables)}
+    return side_by_side(coefficient_tables(results, where) | through_g)
 
 
 def regime_coefficients(results: Results, on: tuple[int, ...]) -> pd.DataFrame:
@@ -134,7 +143,8 @@ def regime_coefficients(results: Results, on: tuple[int, ...]) -> pd.DataFrame:
     for block, block_names in zip(fit.arrays.switching.blocks, fit.block_names, strict=True):
         owners += block_names if set(block.transitions) <= set(on) else [None] * len(block_names)  # type: ignore[list-item]
     weights = np.array([[float(owner == name) for owner in owners] for name in names])
-    solved = fit.arrays.estimate
-    errors = np.sqrt(np.sum((weights @ solved.influence[: len(owners)]) ** 2, axis=1))
-    errors[weights @ np.isnan(fit.errors[: len(owners)]) > 0] = np.nan
-    return pd.DataFrame({"estimate": weights @ solved.beta, "se": errors}, index=list(names))
+    gradient = np.vstack([weights.T, np.zeros((len(fit.values) - len(owners), len(names)))])
+    table = with_errors(fit, lambda beta, _: weights @ beta, lambda *_: gradient, pd.Index(names))
+    if results.conventions.keeps_invalid_errors:
+        table["se"] = np.sqrt(squares(gradient.T @ fit.arrays.estimate.influence))
+    return table.assign(se=table["se"].mask([is_unbounded(fit, name, on) for name in names]))

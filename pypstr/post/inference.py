@@ -1,6 +1,6 @@
-"""P-values, confidence intervals and Wald tests of a fit's parameters."""
+"""P-values and confidence intervals of a fit's parameters."""
 
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,17 @@ from scipy import special
 from pypstr import arguments
 from pypstr.core.estimators.base import Estimator
 from pypstr.core.estimators.draws import EstimatorDraws
+from pypstr.core.estimators.region import region
 from pypstr.core.fit.fitted import Fitted
-from pypstr.core.fit.smooth_rival import sharp_slopes
 from pypstr.core.inference.bootstrap import LinearParameters, Statistic
 from pypstr.core.inference.refits import RefitParameters
 from pypstr.core.linalg.arrays import Floats, ratio, squares
-from pypstr.core.linalg.basis import independent, orthonormalise, slopes
-from pypstr.errors import PSTRError, warn
-from pypstr.post.restrictions import restrictions
+from pypstr.errors import PSTRError
+from pypstr.notes import inference as notes
+from pypstr.notes.kind import warn
 from pypstr.post.uncertainty import pvalues, quantile
-from pypstr.results import Fit
+from pypstr.results import Fit, Results
+from pypstr.steps.parameters import in_gamma, in_gamma_gradient, parameters_of
 from pypstr.steps.testing import Resampling
 
 
@@ -70,99 +71,57 @@ def _parameter_draws(arrays: Fitted, estimator: Estimator, cluster: bool) -> Sta
     return RefitParameters(arrays.problem.at(arrays.estimate.theta), arrays.box, cluster, x, linear_beta)
 
 
-def bootstrap_intervals(fit: Fit, estimator: Estimator, level: float, resampling: Resampling) -> pd.DataFrame:
+def profile_intervals(results: Results, level: float) -> pd.DataFrame:
+    """The range of each parameter over the fits that the data do not reject; infinite where only a limit ends it."""
+    fit = results.require_fit("conf_int")
+    results.conventions.require_beyond_r("Profile intervals search again for gamma and c")
+    model, solved, box = fit.arrays.switching, fit.arrays.estimate, fit.arrays.box
+    if box is None or fit.search is None:
+        return wald_intervals(fit, level)
+    # Where intervals use t quantiles, the normal level that reaches as far.
+    level = min(2 * special.ndtr(quantile(level, fit.df)) - 1, 1 - 1e-12)
+    rivals = [rival.theta for rival in fit.search.rivals]
+    allowed = region(fit.arrays, results.estimator, results.covariance, box, rivals, level)
+    lower, upper = allowed.interval(partial(in_gamma, model), partial(in_gamma_gradient, model))
+    (flat, steep), slopes = allowed.reaches(box), len(solved.beta)
+    for j, at in enumerate(model.theta_slices):
+        if steep[at.start]:
+            upper[slopes + at.start] = np.inf
+        if flat[at.start]:
+            lower[slopes + at.start] = 0
+            flattest = min(allowed.members, key=lambda member, delta=at.start: member.theta[delta])  # type: ignore[misc]
+            moved = np.flatnonzero(parameters_of(fit, results.panel.indep, j)[:slopes])
+            # They grow without bound as γ falls, with any sign that the flattest fit allows.
+            centre, half = flattest.beta[moved], np.sqrt(squares(flattest.spread))[moved]
+            lower[moved[centre < half]], upper[moved[centre > -half]] = -np.inf, np.inf
+    lower[solved.degenerate] = upper[solved.degenerate] = np.nan
+    return _intervals(fit, lower, upper)
+
+
+def bootstrap_intervals(results: Results, level: float, resampling: Resampling) -> pd.DataFrame:
     """Percentiles of the estimates from wild cluster draws, each refitted from the sample's estimate.
 
-    A refit that starts on a step stays there. So beside a gentler fit, the intervals span those of both.
+    Draws stay close to an irregular estimate, however well others fit. Its intervals span the other two kinds.
     """
+    fit = results.require_fit("conf_int")
     arrays, cluster = fit.arrays, fit.arrays.layout.individuals > 1
     if resampling.draws * (1 - level) < 2 - 1e-9:
         raise PSTRError(f"iB={resampling.draws} draws are too few for a {level:.0%} interval. 999 is usual.")
-    if not cluster:
-        warn("A single time series has no clusters, so the intervals come from the wild bootstrap.")
-    if fit.gentler is None and arrays.box and sharp_slopes(arrays.switching, arrays.estimate.theta, arrays.box):
-        warn(
-            "The transition is nearly sharp and the draws stay close to it, so the intervals for gamma and c are too "
-            "narrow. pypstr.alternatives.threshold_model has an interval for a threshold."
-        )
-    fits, shares = [arrays, *filter(None, [fit.gentler])], [(1 - level) / 2, (1 + level) / 2]
-    with resampling.running("conf_int", len(fits)) as run:
-        each = np.array(
-            [np.quantile(run.draw(_parameter_draws(one, estimator, cluster)), shares, axis=0) for one in fits]
-        )
-    ends = np.array([each[:, 0].min(axis=0), each[:, 1].max(axis=0)])
-    deltas = [len(arrays.estimate.beta) + part.start for part in arrays.switching.theta_slices]
-    ends[:, deltas] = np.exp(ends[:, deltas])
-    table = _intervals(fit, *ends)
+    if not cluster and not results.panel.keying.one_series:
+        warn(notes.SERIES_INTERVALS())
+    if fit.covariance.by_period:
+        warn(notes.BOOTSTRAP_IGNORES_VCOV(kind=fit.covariance.description))
+    with resampling.running("conf_int", 1) as run:
+        drawn = run.draw(_parameter_draws(arrays, results.estimator, cluster))
+    ends = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    lower, upper = (in_gamma(arrays.switching, *np.split(end, [len(arrays.estimate.beta)])) for end in ends)
+    if fit.region:
+        wide, usual = profile_intervals(results, level).to_numpy(), wald_intervals(fit, level).to_numpy(copy=True)
+        usual[[len(arrays.estimate.beta) + at.start for at in arrays.switching.theta_slices]] = np.nan  # γ is positive
+        lower = np.minimum(np.fmin(lower, usual[:, 0]), wide[:, 0])
+        upper = np.maximum(np.fmax(upper, usual[:, 1]), wide[:, 1])
+    elif any(fit.flaws):
+        warn(notes.R_BOOTSTRAP_INTERVALS())
+    table = _intervals(fit, lower, upper)
     table.attrs["seed"] = str(resampling.seed)
     return table
-
-
-@dataclass(frozen=True)
-class WaldTest:
-    """A test of linear restrictions. `stat` and `pval` are linearmodels' names for the same numbers.
-
-    `statistic` is χ²(df). Where intervals use t quantiles, `pvalue` is that of statistic/df in F(df, df_denom).
-    """
-
-    statistic: float
-    df: int
-    pvalue: float
-    df_denom: int | None = None
-
-    @property
-    def stat(self) -> float:
-        return self.statistic
-
-    @property
-    def pval(self) -> float:
-        return self.pvalue
-
-    def __str__(self) -> str:
-        if self.df_denom:
-            return (
-                f"Wald test: F({self.df}, {self.df_denom}) = {self.statistic / self.df:.4g}, p-value {self.pvalue:.4g}"
-            )
-        return f"Wald test: chi2({self.df}) = {self.statistic:.4g}, p-value {self.pvalue:.4g}"
-
-
-def wald_test(fit: Fit, restriction: Any, value: Any) -> WaldTest:
-    if restriction is None:
-        restriction = np.eye(len(fit.labels))[: len(fit.arrays.estimate.beta)]
-    matrix, target = restrictions(fit.labels, restriction, value)
-    used = matrix.any(axis=0)
-    if (unknown := used & np.isnan(fit.errors)).any():
-        raise PSTRError(
-            f"{arguments.quoted(np.array(fit.labels)[unknown])} has no standard error and cannot be tested."
-        )
-    # cov = root'root; the statistic is the least sum of squares of z with (R·root')z = R·estimate − r.
-    scale = fit.errors[used]
-    values, vectors = np.linalg.eigh(ratio(fit.cov[np.ix_(used, used)], np.outer(scale, scale)))
-    spread = (matrix[:, used] * scale) @ (vectors * np.sqrt(np.where(values > 1e-14, values, 0)))
-    basis = orthonormalise(spread)
-    if not independent(basis).all():
-        raise PSTRError(
-            "The restrictions' covariance is singular: one follows from the others, or there are too few individuals "
-            "for so many. Test fewer restrictions."
-        )
-    statistic = float(squares((matrix @ fit.values - target) @ slopes(spread, basis, basis).T))
-    _warn_if_unidentified(fit, matrix, target)
-    count = len(matrix)
-    if np.isfinite(fit.df):
-        return WaldTest(statistic, count, float(special.fdtrc(count, fit.df, statistic / count)), int(fit.df))
-    return WaldTest(statistic, count, float(special.chdtrc(count, statistic)))
-
-
-def _warn_if_unidentified(fit: Fit, matrix: Floats, target: Floats) -> None:
-    """Davies' problem: a null that removes a transition leaves its γ and c unidentified."""
-    model, linear, slopes_end = fit.arrays.switching, len(fit.arrays.x), len(fit.arrays.estimate.beta)
-    known = orthonormalise(np.column_stack([matrix, target]))
-    zeroed = squares(known.T)[:-1] > 1 - 1e-9
-    for j, part in enumerate(model.theta_slices):
-        blocks = [at for block, at in zip(model.blocks, model.beta_slices, strict=True) if j in block.transitions]
-        if zeroed[slopes_end + part.start] or all(zeroed[linear:][at].all() for at in blocks):
-            warn(
-                "Under this null there is no transition, so gamma and c are not identified and the Wald p-value is "
-                "too small. Test homogeneity with LinTest or WCB_LinTest."
-            )
-            return

@@ -1,6 +1,5 @@
 """The value, standard error, interval and p-value of any function of the parameters, under the fit's covariance."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,12 +7,10 @@ import pandas as pd
 from scipy import special
 
 from pypstr.core.fit.estimate import Estimate
-from pypstr.core.fit.smooth_rival import allowing_for
+from pypstr.core.fit.region import Function
 from pypstr.core.linalg.arrays import Floats, ratio, squares
 from pypstr.results import Fit
 
-# Of β and θ = (log γ, c). It gives some values, or their gradient with a row for each of (β, θ).
-Function = Callable[[Floats, Floats], Floats]
 # A central difference steps this share of a standard error.
 _STEP = 1e-4
 
@@ -44,13 +41,10 @@ def with_errors(
     The error is by the delta method, with a numeric gradient if none is given. The jackknife recomputes the function
     itself from each refit. On an irregular fit the error allows for the other fits that the data do not reject.
     """
-
-    def at(solved: Estimate) -> tuple[Floats, Floats]:
-        return _at(solved, function, gradient or partial(_numeric_gradient, function, solved))
-
-    values, errors = at(fit.arrays.estimate)
-    if fit.gentler:
-        errors = allowing_for((values, errors), at(fit.gentler.estimate))
+    gradient = gradient or partial(_numeric_gradient, function, fit.arrays.estimate)
+    values, errors = _at(fit.arrays.estimate, function, gradient)
+    if fit.region:
+        errors = np.maximum(errors, fit.region.errors(values, function, gradient))
     return pd.DataFrame({"estimate": values, "se": errors}, index)
 
 

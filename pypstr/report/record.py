@@ -132,6 +132,8 @@ def _errors(results: Results, fit: Fit) -> Record:
         "clusters": fit.arrays.layout.clusters,
         "bandwidth": getattr(fit.covariance, "lags", None),
         "df_t": fit.df,
+        "regular": not any(fit.flaws),
+        "errors_widened": fit.region is not None,
     }
 
 

@@ -1,6 +1,6 @@
 """EstPSTR: find γ and c, estimate the rest, and label the result (section 3.2)."""
 
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,21 +8,26 @@ import numpy as np
 
 from pypstr import arguments
 from pypstr.core.estimators.base import solve
+from pypstr.core.estimators.region import region
 from pypstr.core.fit.estimate import Collinear, Estimate
 from pypstr.core.fit.fitted import Fitted
 from pypstr.core.fit.limits import Box
+from pypstr.core.fit.regularity import flaws
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
+from pypstr.notes import fit as said
 from pypstr.results import Fit, Results, Rival, Search, Transition
 from pypstr.steps.factors import absorbing, searched
 from pypstr.steps.fit_checks import checked
-from pypstr.steps.fit_warnings import fit_warnings
-from pypstr.steps.parameters import parameter_labels, values_and_cov
+from pypstr.steps.lone_terms import without_lone_terms
+from pypstr.steps.parameters import in_gamma, parameter_labels, sandwich, with_valid_errors
 from pypstr.steps.request import Form, method_name
 from pypstr.steps.searching import Found, search_as_r, search_globally, search_locally
 
 _DEFAULT_DISTANCE = 2
+# Widened errors make the intervals of this level hold.
+_LEVEL = 0.95
 
 
 def fit_requested(
@@ -30,20 +35,16 @@ def fit_requested(
 ) -> Results:
     method, notes = method_name(results, method, par is not None), []
     if not form.variables:
-        ignored = ["par is ignored: without iq the model is linear. Give iq to fit a transition."] * (par is not None)
+        ignored = [said.PAR_IGNORED()] * (par is not None)
         return with_fit(results, assemble(results, form, None, None, ignored))
     start = None if par is None else form.start(par, in_delta)
     below, above = form.distances(below, "vLower"), form.distances(above, "vUpper")
     limits = Box.of(form.switching, arguments.trim(trim))
     if method in ("global", "local"):
         if (below != _DEFAULT_DISTANCE).any() or (above != _DEFAULT_DISTANCE).any():
-            notes.append(
-                'vLower and vUpper are ignored: only method="L-BFGS-B" uses them. trim= narrows the range of c.'
-            )
+            notes.append(said.BOX_IGNORED())
         if start is not None and ((start < limits.lower) | (start > limits.upper)).any():
-            notes.append(
-                "par is outside the limits of gamma or the range of q; the search started from the nearest limit."
-            )
+            notes.append(said.PAR_OUTSIDE())
             start = np.clip(start, limits.lower, limits.upper)
     elif trim:
         raise PSTRError(f'trim does not apply to method="{method}". Use method="global", or leave trim out.')
@@ -55,14 +56,35 @@ def fit_requested(
             return search_globally(problem, limits, start)
         return search_as_r(problem, limits, start, method, below, above)
 
-    return with_fit(results, assemble(results, form, searched(results, form, limits, start, search), limits, notes))
+    return with_fit(results, _searched_fit(results, form, limits, start, search, notes))
 
 
 def global_fit(results: Results, form: Form, trim: float, known: Floats | None = None) -> Fit:
     """`known` is a θ, or that of the first transitions, worth trying."""
     limits = Box.of(form.switching, trim)
-    found = searched(results, form, limits, known, lambda problem, start: search_globally(problem, limits, start))
-    return assemble(results, form, found, limits, [])
+    return _searched_fit(results, form, limits, known, lambda problem, at: search_globally(problem, limits, at), [])
+
+
+def _searched_fit(
+    results: Results,
+    form: Form,
+    limits: Box,
+    start: Floats | None,
+    search: Callable[[Problem, Floats | None], Found],
+    notes: Sequence[str],
+) -> Fit:
+    """The search is repeated without any switching term that cannot be estimated where it ended."""
+    dropped: list[str] = []
+    while True:
+        found = searched(results, form, limits, start, search)
+        if results.conventions.limited_to_r:
+            break
+        form, lone = without_lone_terms(results.panel, form, found.theta)
+        if not lone:
+            break
+        dropped += lone
+    lost = [said.TERM_DROPPED(names=arguments.quoted(dict.fromkeys(dropped), 6))] * bool(dropped)
+    return assemble(results, form, found, limits, [*notes, *lost])
 
 
 def with_fit(results: Results, fit: Fit) -> Results:
@@ -78,31 +100,42 @@ def with_fit(results: Results, fit: Fit) -> Results:
     return replace(results, fit=fit, **dict.fromkeys(cleared))  # type: ignore[arg-type]
 
 
-def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: list[str]) -> Fit:
+def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: Sequence[str]) -> Fit:
     if found and found.layout:
         results = replace(results, panel=absorbing(results.panel, found.layout, results.choices.factors))
     panel, conventions, model = results.panel, results.conventions, form.switching
     labels, renamed = parameter_labels(panel, form)
 
-    def fitted_at(theta: Floats) -> Fitted:
-        box = limits and limits.including(theta)
-        solved = solve(panel.equation(model), results.estimator, results.covariance, theta, box)
-        return Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, box, panel.basis)
-
-    theta, gentler = model.in_order(found.theta) if found else np.zeros(0), None
+    theta = model.in_order(found.theta) if found else np.zeros(0)
+    box = limits and limits.including(theta)
     try:
-        arrays = fitted_at(theta)
+        solved = solve(panel.equation(model), results.estimator, results.covariance, theta, box)
     except Collinear as error:
         raise _unidentified(np.array(labels)[np.flatnonzero(error.dependent)], form.transitions(theta)) from None
-    if found and found.gentler is not None:
-        with suppress(Collinear):  # then it is no model of the same form
-            gentler = fitted_at(found.gentler)
-    values, cov = values_and_cov(arrays, gentler, conventions.keeps_invalid_errors)
-    search = _search(form, found, limits, arrays.estimate, labels) if found and limits else None
+    arrays = Fitted(panel.layout, panel.y, panel.x, panel.k, model, solved, box, panel.basis)
+    values = in_gamma(model, solved.beta, theta)
+    search = _search(form, found, limits, solved, labels) if found and limits else None
     fit = Fit(
-        arrays, form.block_names, form.transitions(theta), labels, values, cov, results.covariance, search, gentler
+        arrays, form.block_names, form.transitions(theta), labels, values, sandwich(arrays), results.covariance, search
     )
-    return replace(fit, notes=(*notes, *renamed, *checked(results, fit), *fit_warnings(fit, found)))
+    if search and limits:
+        fit = _examined(results, fit, search, limits)
+    fit = with_valid_errors(fit, panel.indep, conventions.keeps_invalid_errors)
+    return replace(fit, notes=(*checked(results, fit), *notes, *renamed))
+
+
+def _examined(results: Results, fit: Fit, search: Search, limits: Box) -> Fit:
+    """The fit with its flaws, and if it has any, with the region that its errors must allow for."""
+    rivals = [rival.theta for rival in search.rivals]
+    stopped = search.further is not None or (search.method == "L-BFGS-B" and bool(search.on_limits))
+    found = flaws(fit.arrays, limits, rivals, not stopped)
+    # A search that does not settle is mostly the sign of another flaw.
+    if search.convergence and not any(found):
+        found = flaws(fit.arrays, limits, rivals, False)
+    if not any(found) or results.conventions.keeps_invalid_errors:
+        return replace(fit, flaws=found)
+    allowed = region(fit.arrays, results.estimator, results.covariance, limits, rivals, _LEVEL)
+    return replace(fit, flaws=found, region=allowed)
 
 
 def _search(form: Form, found: Found, limits: Box, solved: Estimate, labels: tuple[str, ...]) -> Search:
@@ -114,7 +147,7 @@ def _search(form: Form, found: Found, limits: Box, solved: Estimate, labels: tup
     on_limits = tuple(label for label, on in zip(labels[-form.size :], held, strict=True) if on)
     rivals = tuple(Rival(form.transitions(rival.theta), rival.ssr) for rival in found.rivals)
     lower, upper = (found.box.lower, found.box.upper) if found.box else (None, None)
-    return Search(found.method, found.convergence, found.start, lower, upper, norm, on_limits, rivals)
+    return Search(found.method, found.convergence, found.start, lower, upper, norm, on_limits, rivals, found.further)
 
 
 def _unidentified(labels: Any, transitions: tuple[Transition, ...]) -> PSTRError:

@@ -8,16 +8,18 @@ from collections.abc import Callable, Iterable
 
 from pypstr.notes.kind import Note, diagnose
 from pypstr.results import Fit, Results
+from pypstr.steps.error_warnings import error_warnings
 from pypstr.steps.estimator_warnings import estimator_warnings
-from pypstr.steps.shape_warnings import shape_warnings
 from pypstr.steps.shock_warnings import shock_warnings
+from pypstr.steps.transition_warnings import transition_warnings
 
 Check = Callable[[Results, Fit], Iterable[Note]]
 
 CHECKS: list[Check] = [
     shock_warnings,
     estimator_warnings,
-    shape_warnings,
+    transition_warnings,
+    error_warnings,
 ]
 
 

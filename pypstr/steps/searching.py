@@ -9,7 +9,6 @@ from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.search import Minimum, global_minima, local_minimum
-from pypstr.core.fit.smooth_rival import gentler_minimum
 from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats
@@ -22,10 +21,7 @@ _SHORT = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """`box` is where the search was held, if anywhere. `further` is a lower sum of squares close by.
-
-    `gentler` is a smooth fit that is not significantly worse than a nearly sharp `theta`.
-    """
+    """`box` is where the search was held, if anywhere. `further` is a lower sum of squares close by."""
 
     method: str
     theta: Floats
@@ -34,7 +30,6 @@ class Found:
     box: Box | None
     rivals: tuple[Minimum, ...] = ()
     further: float | None = None
-    gentler: Floats | None = None
     layout: Layout | None = None  # with the common factors of this fit
 
 
@@ -52,9 +47,7 @@ def _found(method: str, problem: Problem, limits: Box, start: Floats | None, bes
     margin = np.expm1(special.chdtri(len(best.theta), 0.05) / problem.layout.rows)
     worst = best.ssr + margin * problem.residual_ssr(best.theta, best.ssr)
     rivals = tuple(replace(one, ssr=problem.residual_ssr(one.theta, one.ssr)) for one in others if one.ssr <= worst)
-    smooth = gentler_minimum(problem, best.theta, limits)
-    gentler = smooth.theta if smooth and smooth.ssr <= worst else None
-    return Found(method, best.theta, int(not best.converged), start, limits, rivals, gentler=gentler)
+    return Found(method, best.theta, int(not best.converged), start, limits, rivals)
 
 
 def search_as_r(

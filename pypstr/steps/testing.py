@@ -13,6 +13,7 @@ from pypstr.core.inference.bootstrap import Mapper, Statistic, draw, pvalue
 from pypstr.core.inference.lm import LMTest
 from pypstr.core.inference.signs import FEW_CLUSTERS, SignStream
 from pypstr.core.linalg.arrays import Floats
+from pypstr.notes import inference as said
 from pypstr.parallel import Workers
 from pypstr.rcompat.stream import Seed, open_stream
 from pypstr.results import Bootstrap, Tests
@@ -20,7 +21,11 @@ from pypstr.results import Bootstrap, Tests
 
 def as_tests(variable: str, tests: Iterable[LMTest], notes: tuple[str, ...] = ()) -> Tests:
     by_order = dict(enumerate(tests, 1))
-    return Tests(variable, by_order, (*notes, *(test.reason for test in by_order.values() if test.reason)))
+    return Tests(variable, by_order, (*notes, *(_why(test.reason) for test in by_order.values() if test.reason)))
+
+
+def _why(reason: str) -> str:
+    return (said.SERIES_HAC if "single time series" in reason else said.NO_STATISTIC)(reason=reason)
 
 
 @dataclass(frozen=True)
@@ -49,17 +54,13 @@ class Resampling:
         rows = tuple(rows)
         if layout.individuals == 1:
             rows = tuple((statistic, wild, np.nan) for statistic, wild, _ in rows)
-            notes += ("The WCB p-value is NaN: a single time series has no individuals to cluster by. Use WB.",)
+            notes += (said.SERIES_BOOTSTRAP(),)
         elif self.signs_only and layout.individuals < FEW_CLUSTERS:
-            distinct = 2 ** (layout.individuals - 1)
-            notes += (
-                f"With {layout.individuals} individuals the cluster bootstrap has only {distinct} distinct draws, so "
-                "its p-value is coarse.",
-            )
+            notes += (said.COARSE_BOOTSTRAP(individuals=layout.individuals, distinct=2 ** (layout.individuals - 1)),)
+        elif not self.reaches(layout, 0.05):
+            notes += (said.WEAK_BOOTSTRAP(clusters=layout.clusters),)
         if any(np.isnan(statistic) for statistic, _, _ in rows):
-            notes += (
-                "Where the statistic is NaN so are its bootstrap p-values: there are too few rows or no new terms.",
-            )
+            notes += (said.NO_BOOTSTRAP(),)
         return Bootstrap(variable, rows, self.draws, self.seed, notes)
 
 

@@ -33,5 +33,5 @@ class Covariance(Protocol):
     def sums(self, layout: Layout, scores: Floats) -> Floats:
         """A linear map of each variable's scores: (k, n) to (k, any number)."""
 
-    def finish(self, layout: Layout, estimate: Estimate, refit: Refit) -> Estimate:
-        """The estimate with its final `influence` and `df`."""
+    def finish(self, layout: Layout, estimate: Estimate, refit: Refit | None) -> Estimate:
+        """The estimate with its final `influence` and `df`. Without `refit`, a sandwich will do."""

@@ -22,5 +22,5 @@ class Clustered:
     def sums(self, layout: Layout, scores: Floats) -> Floats:
         return layout.cluster_totals(scores)
 
-    def finish(self, layout: Layout, estimate: Estimate, refit: Refit) -> Estimate:
+    def finish(self, layout: Layout, estimate: Estimate, refit: Refit | None) -> Estimate:
         return estimate

@@ -31,5 +31,5 @@ class DriscollKraay:
         place = np.append(0, np.cumsum(np.minimum(np.diff(np.unique(layout.period)), window)))[layout.slot]
         return np.array([np.convolve(np.bincount(place, row), np.ones(window)) for row in scores]) / np.sqrt(window)
 
-    def finish(self, layout: Layout, estimate: Estimate, refit: Refit) -> Estimate:
+    def finish(self, layout: Layout, estimate: Estimate, refit: Refit | None) -> Estimate:
         return replace(estimate, df=layout.periods - 1)

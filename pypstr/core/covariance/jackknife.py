@@ -26,7 +26,9 @@ class Jackknife:
     def sums(self, layout: Layout, scores: Floats) -> Floats:
         return layout.cluster_totals(scores)
 
-    def finish(self, layout: Layout, estimate: Estimate, refit: Refit) -> Estimate:
+    def finish(self, layout: Layout, estimate: Estimate, refit: Refit | None) -> Estimate:
+        if refit is None:
+            return estimate
         influence, degenerate, refitted = estimate.influence.copy(), estimate.degenerate.copy(), []
         weight = ratio(influence**2, squares(influence)[:, None]).max(axis=0)
         for cluster in np.sort(np.argsort(-weight, kind="stable")[:MOST_REFITS]):

@@ -26,7 +26,7 @@ class TwoWay:
         totals = (np.array([np.bincount(codes, row) for row in scores]) for codes in (layout.slot, cell))
         return np.hstack([layout.cluster_totals(scores), *totals])
 
-    def finish(self, layout: Layout, estimate: Estimate, refit: Refit) -> Estimate:
+    def finish(self, layout: Layout, estimate: Estimate, refit: Refit | None) -> Estimate:
         """In a direction where V is not positive, V_cell is not taken off. Zero would claim a perfect estimate."""
         added, cells = np.split(estimate.influence, [layout.clusters + layout.periods], axis=1)
         scale = np.sqrt(squares(added))[:, None]

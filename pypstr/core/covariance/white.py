@@ -13,5 +13,5 @@ class White:
     def sums(self, layout: Layout, scores: Floats) -> Floats:
         return scores
 
-    def finish(self, layout: Layout, estimate: Estimate, refit: Refit) -> Estimate:
+    def finish(self, layout: Layout, estimate: Estimate, refit: Refit | None) -> Estimate:
         return estimate

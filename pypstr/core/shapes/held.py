@@ -1,7 +1,6 @@
 """A shape whose γ and c are taken as known. Any estimator then gives its estimate conditional on them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -34,5 +33,20 @@ class Held:
     def at(self, q: Floats, theta: Floats) -> HeldCurve:
         return HeldCurve(self.shape.at(q, theta).value, len(theta))
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.shape, name)
+    @property
+    def name(self) -> str:
+        return self.shape.name
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.shape.limits
+
+    @property
+    def monotone(self) -> bool:
+        return self.shape.monotone
+
+    def log_steepness(self, delta: Floats | float, order: int, spread: Floats | float) -> Floats:
+        return self.shape.log_steepness(delta, order, spread)
+
+    def delta(self, steepness: float, order: int, spread: Floats | float) -> Floats:
+        return self.shape.delta(steepness, order, spread)

@@ -27,7 +27,8 @@ def errors_kind(fit: Fit) -> str:
     layout = fit.arrays.layout
     details = [count(layout.clusters, "cluster")] * (layout.group is not None)
     details += [f"t with {fit.df:g} degrees of freedom"] * bool(np.isfinite(fit.df))
-    return fit.covariance.description + f" ({'; '.join(details)})" * bool(details)
+    widened = ", and widened to allow for other transitions that fit about as well" * bool(fit.region)
+    return fit.covariance.description + f" ({'; '.join(details)})" * bool(details) + widened
 
 
 def estimated_by(results: Results) -> list[str]:

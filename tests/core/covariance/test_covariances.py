@@ -161,8 +161,14 @@ def test_tests_and_bootstraps_go_by_cluster():
     )
     # A copy of each individual in its own cluster adds no information, so no bootstrap may change.
     twice = pd.concat([frame, frame.assign(unit=frame["unit"] + 100)])
-    fits = [corrected(data, cluster="region").EstPSTR(iq="q") for data in (frame, twice)]
-    np.testing.assert_allclose(*(m.conf_int(method="bootstrap", iB=40, seed=1) for m in fits), rtol=0.02)
+    fits = [corrected(data, cluster="region") for data in (frame, twice)]
+    strong = [
+        corrected(grouped(jump=4).loc[data.index].assign(unit=data["unit"].array), cluster="region")
+        for data in (frame, twice)
+    ]
+    np.testing.assert_allclose(
+        *(m.EstPSTR(iq="q").conf_int(method="bootstrap", iB=40, seed=1) for m in strong), rtol=0.02
+    )
     once, doubled = (m.WCB_LinTest(999, seed=1).wcb_test["q"].loc[1] for m in fits)
     assert doubled["WCB_PV"] == pytest.approx(once["WCB_PV"], abs=0.05) and doubled["WB_PV"] < once["WB_PV"]
 

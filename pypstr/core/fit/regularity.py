@@ -1,0 +1,66 @@
+"""Whether a transition is one for which the sandwich holds: smooth, inside its limits, and with both regimes seen."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+import numpy as np
+
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.limits import Box
+from pypstr.core.linalg.arrays import Floats
+
+# Above this steepness the Hessian sees only the few rows on the slope.
+_SHARP = 20.0
+SMALL_REGIME = 0.05
+# Locations closer than this many spreads of q are the same.
+_MERGED = 1e-3
+
+
+class Flaw(StrEnum):
+    """In the order in which one explains those after it."""
+
+    NO_MINIMUM = "no-minimum"
+    FLAT = "flat"
+    MERGED = "merged"
+    ON_LIMIT = "on-limit"
+    SMALL_REGIME = "small-regime"
+    SHARP = "sharp"
+    UNIDENTIFIED = "unidentified"
+    RIVALS = "rivals"
+
+
+def flaws(fitted: Fitted, limits: Box, rivals: Sequence[Floats], at_minimum: bool) -> tuple[Flaw | None, ...]:
+    """Each transition's first flaw, or None if it is regular."""
+    return tuple(_flaw(fitted, j, limits, rivals, at_minimum) for j in range(len(fitted.switching.q)))
+
+
+def is_sharp(fitted: Fitted, j: int, limits: Box) -> bool:
+    model, at = fitted.switching, fitted.switching.theta_slices[j]
+    steepest = model.shapes[j].delta(_SHARP, model.orders[j], limits.spread[at.start + 1])
+    delta = fitted.estimate.theta[at.start]
+    return bool(delta >= min(steepest, limits.upper[at.start] - 1e-9) or fitted.surface.transitions[j].is_step())
+
+
+def has_one_side(fitted: Fitted, j: int) -> bool:
+    """Whether g only rises with q."""
+    return fitted.switching.shapes[j].monotone and fitted.switching.orders[j] == 1
+
+
+def _flaw(fitted: Fitted, j: int, limits: Box, rivals: Sequence[Floats], at_minimum: bool) -> Flaw | None:
+    solved, at, g = fitted.estimate, fitted.switching.theta_slices[j], fitted.surface.transitions[j].value
+    theta, box, rising = solved.theta[at], limits.part(at), has_one_side(fitted, j)
+    (low, high), upper_share = box.reached(theta), np.mean(g > 0.5)
+    # Beside a rising g, a rival at about the same location is a steeper twin, which the sandwich allows for.
+    error = np.linalg.norm(solved.influence[len(solved.beta) + at.start + 1])
+    distance = max(3 * error, box.spread[1] / 2) if rising else 0
+    found = {
+        Flaw.NO_MINIMUM: not at_minimum,
+        Flaw.FLAT: low[0],
+        Flaw.MERGED: (np.diff(theta[1:]) < _MERGED * box.spread[1]).any(),
+        Flaw.ON_LIMIT: (low | high)[1:].any(),
+        Flaw.SMALL_REGIME: min(upper_share, 1 - upper_share) < SMALL_REGIME,
+        Flaw.SHARP: is_sharp(fitted, j, limits),
+        Flaw.UNIDENTIFIED: not solved.identified[len(solved.beta) :][at].all(),
+        Flaw.RIVALS: any(np.abs(rival[at] - theta)[1:].max() > distance for rival in rivals),
+    }
+    return next((flaw for flaw, holds in found.items() if holds), None)

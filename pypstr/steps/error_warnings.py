@@ -1,0 +1,49 @@
+"""Whether the covariance suits the panel."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pypstr.arguments import quoted
+from pypstr.notes import inference as said
+from pypstr.notes.kind import Note
+from pypstr.results import Fit, Results
+
+# In persistent series, clustered 95% intervals cover under 90% with fewer clusters than this.
+FEW_INDIVIDUALS = 40
+_FEW_AS_IN_R = 10
+_FEW_PERIODS = 20
+_SHORT_PANEL = 0.15
+_LONE = 0.9
+
+
+def error_warnings(results: Results, fit: Fit) -> Iterator[Note]:
+    layout, covariance = fit.arrays.layout, fit.covariance
+    if fit.errors_mean_nothing:
+        yield said.R_CLUSTERS_ONE_SERIES()
+    elif covariance.name == "cluster":
+        yield from _clusters(results, fit)
+    elif covariance.by_period:
+        count, units = min([(layout.periods, "periods")] + [(layout.clusters, "clusters")] * covariance.by_cluster)
+        if count < _FEW_PERIODS:
+            yield said.FEW_PERIODS(kind=covariance.description, count=count, units=units)
+    elif layout.individuals == 1:
+        yield from [said.SERIES_ERRORS()] * (results.choices.vcov is None)
+    elif not covariance.by_cluster and layout.absorbed > _SHORT_PANEL * layout.rows:
+        yield said.WHITE_IN_SHORT_PANEL(share=layout.absorbed / layout.rows)
+    if (unknown := np.isnan(fit.errors) & fit.arrays.estimate.degenerate).any():
+        unit = results.choices.cluster_unit if covariance.by_cluster else "period" if covariance.by_period else "row"
+        yield said.NO_VARIANCE(labels=quoted(np.array(fit.labels)[unknown]), unit=unit)
+
+
+def _clusters(results: Results, fit: Fit) -> Iterator[Note]:
+    layout, as_in_r = fit.arrays.layout, results.conventions.limited_to_r
+    needs = 'With compat="corrected", ' * as_in_r
+    if layout.clusters < max(_FEW_AS_IN_R if as_in_r else FEW_INDIVIDUALS, len(fit.values) + 1):
+        units = "individuals" if layout.group is None else "clusters"
+        yield said.FEW_INDIVIDUALS(clusters=layout.clusters, units=units, needs=needs)
+    variation = layout.cluster_totals(layout.demean(fit.arrays.x) ** 2)
+    lone = (variation.max(axis=1) > _LONE * variation.sum(axis=1)) & ~np.isnan(fit.errors[: len(variation)])
+    if lone.any() and layout.clusters >= _FEW_AS_IN_R:
+        labels = quoted(np.array(fit.labels)[np.flatnonzero(lone)])
+        yield said.LONE_REGRESSOR(labels=labels, unit=results.choices.cluster_unit, needs=needs)
