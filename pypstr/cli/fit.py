@@ -106,7 +106,9 @@ def fit(
     try:
         wanted = Specification.of(list(frame.columns), dep=[dep], indep=indep, indep_k=indep_k, tvars=tvars, iq=iq)
     except PSTRError as error:
-        raise PSTRError(f"{error} {among_values(frame, dep) or long_table_advice(frame, entity, time)}") from None
+        raise PSTRError(
+            f"{error} {among_values(frame, dep) or long_table_advice(frame, entity, time)}".strip()
+        ) from None
     model = wanted.model(frame, im=max(orders), entity=entity, time=time, time_effects=time_effects, compat=compat)
     _describe_sample(model)
     if wanted.transitions:

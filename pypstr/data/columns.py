@@ -46,7 +46,12 @@ def _from_other_library(data: Any) -> pd.DataFrame:
         raise PSTRError(f"data must be a pandas or polars DataFrame, not {type(data).__name__}.{hint}")
     # Column by column, because to_pandas needs pyarrow.
     plain = {name: kind.is_numeric() or kind.is_temporal() for name, kind in table.schema.items()}
-    return pd.DataFrame({name: table[name].to_numpy() if plain[name] else table[name].to_list() for name in plain})
+    columns = {name: table[name].to_numpy() if plain[name] else table[name].to_list() for name in plain}
+    for name, kind in table.schema.items():
+        # A gap turns integers into floats, in which long identifiers run together.
+        if kind.is_integer() and table[name].null_count() and (np.abs(columns[name]) >= 2**53).any():
+            columns[name] = pd.array(table[name].to_list())
+    return pd.DataFrame(columns)
 
 
 def find(frame: pd.DataFrame, column: Any, argument: str) -> str:

@@ -40,9 +40,9 @@ def key_warnings(entities: pd.Index, periods: pd.Index, entity: Ints, slot: Ints
 
 
 def stagger_warnings(periods: pd.Index, entity: Ints, slot: Ints) -> list[str]:
-    """Calendars that interleave: no individual has two neighbouring periods."""
+    """Calendars that interleave: hardly any individual has two neighbouring periods."""
     steps = np.diff(slot)[np.diff(entity) == 0]
-    if not steps.size or steps.min() == 1:
+    if not steps.size or np.mean(steps == 1) > 0.1:
         return []
     first, second = (str(label).removesuffix(" 00:00:00") for label in periods[:2])
     return [catalogue.STAGGERED_PERIODS(name=str(periods.name), first=first, second=second)]

@@ -46,7 +46,8 @@ TWO_DIGIT_YEARS = Kind(
 STAGGERED_PERIODS = Kind(
     "staggered-periods",
     "In the time column {name!r} the individuals are observed at different dates, such as {first} and {second}, and "
-    "none in two periods running. These dates count as different periods, for lags and time effects too.",
+    "hardly any in two periods running. "
+    "These dates count as different periods, for lags and time effects too.",
     "If they belong to one period, as fiscal years that end in different months do, use a column of years.",
     rank=3,
 )

@@ -33,7 +33,8 @@ def refuse_other_kind(path: Path, content: bytes | None = None) -> None:
     old, detail = _kind(head, path)
     ending = _ENDINGS.get(path.suffix.lower())
     new, new_detail = (ending, detail) if content is None else _kind(content[:_HEAD], io.BytesIO(content))
-    if ((old, detail) == (new, new_detail) and old != _TEXT) or (ending and old in (_TEXT, _TYPESET, _PAGE)):
+    earlier_output = ending and new in (ending, _TEXT) and old in (_TEXT, _TYPESET, _PAGE)
+    if earlier_output or ((old, detail) == (new, new_detail) and old != _TEXT):
         return
     held = f"{old} whose first sheet is {detail!r}" if old == _WORKBOOK else old
     raise PSTRError(f"'{path}' holds {held}, which this output would overwrite. Choose another name, or delete it.")

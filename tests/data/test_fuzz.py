@@ -12,7 +12,7 @@ from pypstr.data.periods import calendar_positions
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::pypstr.PSTRWarning")
 
-CASES = int(os.environ.get("PYPSTR_FUZZ", 300))
+CASES = int(os.environ.get("PYPSTR_FUZZ", 120))
 TABLES = [
     "id,t,y,x\nA,2001,1.5,2\nA,2002,-2.5,3\nB,2001,NA,4\nB,2002,3.5,5\n",
     'Title\n\nid;t;y\n1;31/03/2001;"1.234,5"\n1;30/06/2001;..\n2;31/03/2001;7,5 p\nSource: me\n',

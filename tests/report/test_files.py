@@ -49,6 +49,14 @@ def test_an_earlier_output_is_replaced(tmp_path, model, form):
     assert (tmp_path / "out").read_bytes() != before
 
 
+def test_a_report_spares_notes_but_not_an_earlier_page(tmp_path):
+    for name in ("notes.txt", "page.html"):
+        (tmp_path / name).write_text("earlier")
+    with pytest.raises(pypstr.PSTRError, match="overwrite"):
+        write_atomically(tmp_path / "notes.txt", b"<!DOCTYPE html>")
+    assert write_atomically(tmp_path / "page.html", b"<!DOCTYPE html>").read_text() != "earlier"
+
+
 def test_a_workbook_of_data_is_not_a_workbook_of_results(tmp_path):
     DATA.to_excel(tmp_path / "a.xlsx")
     with pytest.raises(pypstr.PSTRError, match="first sheet is 'Sheet1'"):

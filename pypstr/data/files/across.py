@@ -48,6 +48,9 @@ def entities_across(names: Sequence[str]) -> Across:
     least = max(2, 0.6 * len(ends))
     found = {name: pair for name, pairs in cuts.items() for pair in pairs if stems[pair[0]] >= least}
     labels = {label for _, label in found.values()}
+    # United States and United Kingdom are not a variable's two individuals.
+    if len(labels) == len(found) and (len({stem for stem, _ in found.values()}) > 1 or all(" " in n for n in found)):
+        return {}
     rest = {name: pair for name, pairs in cuts.items() for pair in reversed(pairs) if pair[1] in labels}
     return {name: found.get(name) or rest[name] for name in names if name in found or name in rest}
 

@@ -1,20 +1,17 @@
 """Give each column of text its type: numbers, dates or labels."""
 
-import numbers
 import re
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
 from pypstr.data.files.names import listed
-from pypstr.data.files.numbers import FOLDED_MARKS, PADDED, is_missing, is_number, plain_number, split_flag, split_unit
+from pypstr.data.files.numbers import PADDED, is_number, plain_number, split_unit
 from pypstr.data.files.options import ReadOptions, option
 from pypstr.data.files.tables import RawTable
+from pypstr.data.files.text_column import TextColumn, is_absent, shown_marks
 from pypstr.data.layout_hints import looks_like_key
 from pypstr.data.period_text import is_date, is_period, read_periods
 from pypstr.errors import PSTRError
@@ -23,50 +20,6 @@ from pypstr.notes.kind import warn
 
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0{1,2})?")
 _YEAR_POINT_MONTH = re.compile(r"[0-9]{4}\.[0-9]{1,2}|[0-9]{1,2}\.[0-9]{4}")
-_PROBE = 200
-
-
-@dataclass(frozen=True)
-class TextColumn:
-    """A column by its distinct cells, so that a million rows cost no more than their variety."""
-
-    codes: np.ndarray  # Each row's place in `cells`; -1 for an empty one.
-    cells: list[Any]  # Stripped text, a spreadsheet's number, or None for a missing value.
-    readings: Mapping[str, list[Any]]  # The cells as numbers under each decimal mark; empty for a column of words.
-    flags: tuple[str, ...] = ()  # Those that were taken off the figures.
-
-    @classmethod
-    def of(cls, column: pd.Series, missing: Collection[str], is_key: bool = False) -> "TextColumn":
-        codes, found = pd.factorize(column)
-        cells = [normalize("NFC", cell.strip()) if isinstance(cell, str) else _typed(cell) for cell in found.tolist()]
-        cells = [None if cell == "" or cell in missing else cell for cell in cells]
-        parts = [split_flag(cell) if isinstance(cell, str) and not is_key else (cell, "") for cell in cells]
-        probe = [cell for cell, _ in parts[:: len(cells) // _PROBE + 1] if not _is_absent(cell)]
-        if 2 * sum(not isinstance(cell, str) or is_number(cell) for cell in probe) < len(probe):
-            return cls(codes, cells, {})
-        cells, flags = [cell for cell, _ in parts], tuple(sorted({flag for _, flag in parts if flag}))
-        figures = [split_unit(cell)[0] if isinstance(cell, str) else cell for cell in cells]
-        return cls(codes, cells, {mark: [_read(figure, mark) for figure in figures] for mark in ".,"}, flags)
-
-    @property
-    def marks(self) -> str:
-        """The decimal marks under which most cells are numbers: one, or both."""
-        failures = {mark: reading.count(None) for mark, reading in self.readings.items()}
-        return "".join(mark for mark in failures if failures[mark] == min(failures.values()))
-
-    @cached_property
-    def present(self) -> list[Any]:
-        return [cell for cell in self.cells if cell is not None and str(cell).lower() not in FOLDED_MARKS]
-
-    def spread(self, values: Any, dtype: Any = None) -> pd.Series:
-        """One value per row from one per distinct cell."""
-        return pd.Series(pd.Series(values, dtype=dtype).infer_objects().array.take(self.codes, allow_fill=True))
-
-
-def shown_marks(columns: Iterable[TextColumn]) -> frozenset[str]:
-    """The decimal marks that the columns prove. A period such as 2001.4 proves nothing."""
-    proofs = (column for column in columns if len(column.marks) == 1)
-    return frozenset(column.marks for column in proofs if not all(is_period(str(cell)) for cell in column.present))
 
 
 def holds_numbers(column: pd.Series) -> bool:
@@ -139,9 +92,9 @@ def _convert(name: str, column: TextColumn, table: RawTable, options: ReadOption
     if mark is None:
         return _labels(column)
     reading = column.readings[mark]
-    if not options.decimal and column.marks == mark:
+    if not options.decimal and column.marks == mark and not column.contrary():
         _doubt_thousands(name, column, mark, table, notes)
-    strays = [at for at, cell in enumerate(column.cells) if reading[at] is None and not _is_absent(cell)]
+    strays = [at for at, cell in enumerate(column.cells) if reading[at] is None and not is_absent(cell)]
     units = {split_unit(cell)[1] for cell in texts if is_number(cell)}
     if len(units) > 1:
         notes.append(f"Column {name!r} stays text: its numbers are in different units ({listed(sorted(units))}).")
@@ -152,7 +105,12 @@ def _convert(name: str, column: TextColumn, table: RawTable, options: ReadOption
     if not strays:
         return column.spread(values)
     stray, row = column.cells[strays[0]], table.frame.index[np.argmax(column.codes == strays[0])]
-    if not all(map(str.isalnum, texts)) or len(strays) == 1:
+    if column.marks == mark and stray in column.contrary():
+        notes.append(
+            f"Column {name!r} is not all numbers: it mixes decimal points and commas, and row {row} holds {stray!r}. "
+            "Write them alike, or download the file again if a spreadsheet program has changed it."
+        )
+    elif not all(map(str.isalnum, texts)) or len(strays) == 1:
         notes.append(
             f"Column {name!r} is not all numbers: row {row} holds {stray!r}. "
             f"Correct it or, if it marks a missing value, give {option('missing', stray)}."
@@ -213,7 +171,7 @@ def _entities(column: TextColumn) -> pd.Series:
     """Whole numbers if every label is one, and otherwise the labels as they are written."""
     if not column.present or not all(_WHOLE.fullmatch(str(cell)) for cell in column.present):
         return _labels(column)
-    values = [None if _is_absent(cell) else int(re.split("[.,]", str(cell))[0]) for cell in column.cells]
+    values = [None if is_absent(cell) else int(re.split("[.,]", str(cell))[0]) for cell in column.cells]
     exact = max((abs(value) for value in values if value), default=0) < 2**53
     return column.spread(values) if exact else _labels(column)
 
@@ -247,21 +205,3 @@ def _is_text(column: pd.Series) -> bool:
     if isinstance(column.dtype, pd.CategoricalDtype):
         return not column.cat.ordered
     return bool(pd.api.types.is_string_dtype(column.dtype))
-
-
-def _typed(cell: Any) -> Any:
-    """A spreadsheet has one kind of number; whole ones become integers. What is no number becomes text."""
-    if isinstance(cell, numbers.Integral):
-        return int(cell)
-    if isinstance(cell, numbers.Number):
-        value = float(cell)  # type: ignore[arg-type]
-        return int(value) if value.is_integer() and abs(value) < 2**53 else value
-    return str(cell)
-
-
-def _is_absent(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and is_missing(cell))
-
-
-def _read(figure: Any, mark: str) -> Any:
-    return plain_number(figure, mark) if isinstance(figure, str) else figure

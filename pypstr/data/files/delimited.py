@@ -8,7 +8,6 @@ from itertools import islice
 
 import pandas as pd
 
-from pypstr.data.files.cells import TextColumn, shown_marks
 from pypstr.data.files.encoding import to_utf8
 from pypstr.data.files.layout import MARGIN, count_footer, find_header
 from pypstr.data.files.names import fitting_names
@@ -16,6 +15,7 @@ from pypstr.data.files.numbers import MISSING_MARKS, is_figure
 from pypstr.data.files.options import ReadOptions, option
 from pypstr.data.files.scanning import has_padded_number, row_width
 from pypstr.data.files.tables import RawTable, as_integers
+from pypstr.data.files.text_column import TextColumn, shown_marks
 from pypstr.data.period_text import is_period
 from pypstr.errors import PSTRError
 

@@ -30,7 +30,7 @@ def with_labels(
     if is_entity:
         named = {code: used.get(code, str(code).removesuffix(".0")) for code in codes}
         return column.map(named) if len(set(named.values())) == len(codes) else column
-    if complete and (all(map(is_period, texts)) or (is_time and _are_times(texts, name))):
+    if complete and (_are_times(texts, name) if is_time else options.time is None and all(map(is_period, texts))):
         notes.append(f"Read column {name!r} by its value labels ({listed(texts, 3)}), not by their codes.")
         return column.map(used)
     if is_time and not all(is_period(str(code).removesuffix(".0")) for code in codes):

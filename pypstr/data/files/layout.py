@@ -52,9 +52,9 @@ def _check_names(names: Row, below: Sequence[Row], number: int, notes: list[str]
 
 
 def _is_like(row: Row, data: Row) -> bool:
-    """Whether a row with no values is data all the same: it has words just where its neighbour has several."""
-    words = [at for at, cell in enumerate(data) if cell.strip() and not has_values([cell])]
-    return len(words) > 2 and words == [at for at, cell in enumerate(row) if cell.strip()]
+    """Whether a row with no values is data all the same: it has several words, all where its neighbour does."""
+    own, usual = ({at for at, cell in enumerate(one) if cell.strip() and not has_values([cell])} for one in (row, data))
+    return len(own) > 2 and own <= usual and len(row) == len(data)
 
 
 def count_footer(rows: Sequence[Row], width: int, notes: list[str]) -> int:

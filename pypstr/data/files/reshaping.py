@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.data.files.across import TIME_NAMES, Across, entities_across, periods_across
-from pypstr.data.files.agencies import ENTITY_NAMES, VALUE_NAMES, usual
+from pypstr.data.files.agencies import ENTITY_NAMES, VALUE_NAMES, VARIABLE_NAMES, usual
 from pypstr.data.files.cells import holds_numbers, type_columns
 from pypstr.data.files.names import fitting_names, listed, match_name
 from pypstr.data.files.options import ReadOptions, option
@@ -70,7 +70,7 @@ def _layout(
             across = {name: ("", label) for name, (_, label) in across.items()}
     elif not value and not usual([options.entity] if options.entity else ENTITY_NAMES, rest):
         figures = [name for name in rest if holds_numbers(frame[name])]
-        if options.variable or frame[time].dropna().is_unique:
+        if options.variable or usual(VARIABLE_NAMES, rest) or frame[time].dropna().is_unique:
             across = entities_across(figures)
             if len(across) < len(figures) / 2:
                 across = {name: ("", name) for name in figures}

@@ -96,6 +96,18 @@ def test_a_lone_thousands_mark_warns(tmp_path, usual, odd, rows):
     assert not notes(read_text(tmp_path, "id;q\n" + f"a;{usual}\n" * rows + f"a;{odd}\na;1{odd[2:]}{usual[2:]}\n"))
 
 
+def test_a_column_of_both_decimal_marks_settles_nothing(tmp_path):
+    content = "a;b\n1,5;4.333\n2,5;5.125\n0.495;6.250\n"
+    with pytest.raises(PSTRError, match=r"'b'.*--decimal"):
+        read_text(tmp_path, content)
+    assert "mixes decimal points and commas, and row 4" in notes(read_text(tmp_path, content, decimal=","))
+
+
+def test_long_identifiers_of_a_polars_frame_stay_apart():
+    data = clean_panel().to_dict("list") | {"country": [None] + [2**60 + at // 6 for at in range(1, 30)]}
+    assert model(pytest.importorskip("polars").DataFrame(data)).iN == 5
+
+
 def test_a_file_without_names(tmp_path):
     clean = clean_panel()
     content = clean.to_csv(index=False, header=False)

@@ -81,8 +81,8 @@ def test_the_choice_among_several_tables(folder):
     with pytest.raises(PSTRError, match="more than one data frame: 'panel', 'other'"):
         read_panel(folder / "two.RData")
     assert "'panel', and not 'other'" in notes(read_panel(folder / "two.RData", entity="id", time="year"))
-    assert read_panel(folder / "workspace.RData", sheet="correlations").iloc[0, 0] == 1
-    assert len(read_panel(folder / "workspace.RData", sheet="pieces$TRUE")) == 24
+    assert read_panel(folder / "extras.RData", sheet="correlations").iloc[0, 0] == 1
+    assert len(read_panel(folder / "extras.RData", sheet="pieces$TRUE")) == 24
     with pytest.raises(PSTRError, match="holds no data frame"):
         read_panel(folder / "none.RData")
 

@@ -88,6 +88,12 @@ def test_one_series_takes_the_name_given(tmp_path):
         assert sorted(frame[["country", "year", "debt"]].to_numpy().tolist()) == expected
 
 
+def test_bare_countries_across_the_columns(tmp_path):
+    content = "Series Code,Time,United States,United Kingdom,Chad\ny,2001,1,2,3\nx,2001,4,5,6\n"
+    frame = read_text(tmp_path, content, **RESHAPE)
+    assert frame[["country", "x"]].to_numpy().tolist() == [["United States", 4], ["United Kingdom", 5], ["Chad", 6]]
+
+
 UNITS = "item,unit,geo\\TIME_PERIOD\t2001\t2002\nB1,EUR,DE\t1\t2\nB1,PC,DE\t3\t4\nP3,EUR,DE\t5\t6\n"
 
 

@@ -126,7 +126,7 @@ local({
     test <- t.test(1:9)
     counts <- table(mtcars$am, mtcars$cyl)
     correlations <- cor(cars)
-    long_formula <- reformulate(paste0("x", 1:1500), "y")
+    long_formula <- reformulate(paste0("x", 1:1100), "y")
     bytes <- as.raw(1:9)
     roots <- sqrt(-1:2 + 0i)
     huge <- 1:2e9
@@ -140,11 +140,12 @@ local({
     reference <- setRefClass("Account", fields = list(x = "numeric"))$new(x = 1)
     connection <- file("unused")
     pieces <- split(cars, cars$speed > 15)
-    for (k in 1:1200) assign(paste0("n", k), k)
+    for (k in 1:1100) assign(paste0("n", k), k)
     suppressWarnings(save(list = ls(), file = "workspace.RData", compress = FALSE))
     close(connection)
     save(panel, compiled, bytes, file = "ascii.RData", ascii = TRUE)
     other <- cars
     save(panel, other, file = "two.RData")
+    save(panel, correlations, pieces, file = "extras.RData")
     save(model, file = "none.RData")
 })
