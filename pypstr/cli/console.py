@@ -2,13 +2,13 @@
 
 import functools
 import sys
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import typer
 
-from pypstr.errors import PSTRError, PSTRWarning
+from pypstr.errors import PSTRError
+from pypstr.notes.listening import caught
 
 
 def say(message: str) -> None:
@@ -21,9 +21,7 @@ def plain_messages(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: Any) -> None:
         say_once = functools.cache(say)
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", PSTRWarning)
-            warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
+        with caught(UserWarning, RuntimeWarning, tell=lambda text: say_once(f"Warning: {text}")):
             try:
                 command(**options)
             except PSTRError as error:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pypstr.arguments import as_list, is_whole, nearest
 from pypstr.core.linalg.arrays import Floats
+from pypstr.data.files.numbers import is_figure, split_flag
 from pypstr.data.repeats import among_values
 from pypstr.errors import PSTRError
 
@@ -125,6 +126,10 @@ def _require_numbers(column: pd.Series, name: str) -> None:
     fix = "Convert it with pandas.to_numeric."
     if unreadable.any():
         fix = "Mend the value or make it missing; turn categories into dummy variables."
+        if split_flag(text := str(cells.iloc[first]))[1]:
+            fix = "The letters after the value are a flag, such as Eurostat's p. read_panel takes flags off."
+        elif is_figure(text):
+            fix = "read_panel reads numbers with decimal commas, thousands separators or signs such as %."
     raise PSTRError(
         f"Column '{name}' must hold numbers, but {describe_row(column.index, first)} has the text "
         f"'{cells.iloc[first]}'. {fix}"

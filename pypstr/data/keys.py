@@ -9,6 +9,7 @@ import pandas as pd
 from pypstr.arguments import whole
 from pypstr.core.linalg.arrays import Ints
 from pypstr.data.columns import describe_row, find
+from pypstr.data.files.across import refuse_wide
 from pypstr.data.layout_hints import stagger_warnings
 from pypstr.data.periods import calendar_positions
 from pypstr.data.repeats import long_table_advice
@@ -42,6 +43,8 @@ class Keying:
                 "Say how the rows form a panel: give both entity= and time= (column names), or an (entity, time) "
                 "MultiIndex, or, as in R, iT for rows sorted by individual and then time. One series needs only time=."
             )
+        if isinstance(entity, str) and isinstance(time, str) and frame.columns.is_unique:
+            refuse_wide(frame, entity, time)
         keying = cls(entity=find(frame, entity, "entity"), time=find(frame, time, "time"))
         if keying.entity == keying.time:
             raise PSTRError(f"entity and time are both '{keying.time}'. They must be different columns.")
@@ -156,7 +159,7 @@ def _whole_labels(labels: pd.Index) -> pd.Index:
     """2001 for 2001.0, as R and any column with a gap store it."""
     if isinstance(labels, pd.CategoricalIndex) and labels.categories.dtype.kind == "f":
         return labels.rename_categories(_whole_labels(labels.categories))
-    exact = labels.dtype.kind == "f" and (np.abs(values := labels.to_numpy(float)) < 2**53).all()
+    exact = labels.inferred_type == "floating" and (np.abs(values := labels.to_numpy(float)) < 2**53).all()
     return labels.astype(np.int64) if exact and (values % 1 == 0).all() else labels
 
 

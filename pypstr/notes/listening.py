@@ -5,7 +5,7 @@
 
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -14,7 +14,7 @@ from pypstr.errors import PSTRWarning
 
 class _Thread(threading.local):
     def __init__(self) -> None:
-        self.listeners: list[tuple[tuple[type[Warning], ...], list[str]]] = []
+        self.listeners: list[tuple[tuple[type[Warning], ...], Callable[[str], None]]] = []
         self.text = ""
 
 
@@ -23,9 +23,9 @@ _thread = _Thread()
 
 def is_heard(text: str, category: type[Warning] = PSTRWarning) -> bool:
     """Hand a warning to this thread's innermost `caught` that wants it, if there is one."""
-    for categories, heard in reversed(_thread.listeners):
+    for categories, tell in reversed(_thread.listeners):
         if issubclass(category, categories):
-            heard.append(text)
+            tell(text)
             return True
     return False
 
@@ -42,13 +42,16 @@ class _Ear:
 
 
 @contextmanager
-def caught(*categories: type[Warning]) -> Iterator[list[str]]:
-    """The texts of this thread's warnings of those categories, which are then not issued. Ours come as `Note`s."""
+def caught(*categories: type[Warning], tell: Callable[[str], None] | None = None) -> Iterator[list[str]]:
+    """The texts of this thread's warnings of those categories, which are then not issued. Ours come as `Note`s.
+
+    With `tell`, each is handed to it at once instead.
+    """
     heard: list[str] = []
     module: Any = warnings
     ear, filters = _Ear(), module.filters
     entry = ("ignore", ear, ear, None, 0)
-    _thread.listeners.append((categories, heard))
+    _thread.listeners.append((categories, tell or heard.append))
     filters.insert(0, entry)
     # Otherwise a warning that was shown once before never reaches the filters.
     module._filters_mutated()

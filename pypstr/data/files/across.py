@@ -71,5 +71,5 @@ def refuse_wide(frame: pd.DataFrame, entity: str | None, time: str | None) -> No
     if wide:
         raise PSTRError(
             f"The table is wide: {what} run across the columns ({listed(list(across), 3)}). pypstr needs one row per "
-            "individual and period: give reshape=True (--reshape). To melt it yourself, give allow_wide=True."
+            "individual and period: give read_panel reshape=True (--reshape), or allow_wide=True to melt it yourself."
         )

@@ -18,7 +18,7 @@ Grid = list[list[Any]]
 
 # The library holds every cell of a sheet's range in memory, filled or not.
 _MOST_CELLS, _MOST_SPARSE_CELLS, _SPARSE = 30_000_000, 2_000_000, 0.02
-_UNSAVED = "formula with no saved value: open the workbook and save it"
+_UNSAVED = "formula with no saved value: recalculate the workbook and save it"
 
 
 def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
@@ -58,7 +58,7 @@ def _chosen_sheet(calamine: Any, data: bytes, options: ReadOptions, notes: list[
     if name in scans and (unsaved := scans[name].unsaved):
         notes.append(
             f"{len(unsaved)} formulas, from {_address(*unsaved[0])} on, have no saved value, so a model cannot use "
-            "their columns. Open the workbook in a spreadsheet program and save it."
+            "their columns. Recalculate the workbook (in LibreOffice, with Ctrl+Shift+F9) and save it."
         )
     return grids[name]
 

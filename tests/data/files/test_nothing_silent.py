@@ -197,6 +197,14 @@ def test_fiscal_years_that_end_in_different_months():
         model(data)
 
 
+def test_a_frame_read_by_other_means_is_told_what_read_panel_does():
+    data = clean_panel()
+    wide = data.pivot(index="country", columns="year", values="y")
+    for frame, cause in ((data.assign(gdp="1.5 p"), "a flag"), (data.assign(gdp="1,5"), "commas"), (wide, "is wide")):
+        with pytest.raises(PSTRError, match=cause):
+            model(frame)
+
+
 def test_two_digit_years_are_said_to_be_so():
     data = clean_panel()
     with pytest.warns(PSTRWarning, match="from 97 to 02"):
