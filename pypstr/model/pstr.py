@@ -82,7 +82,7 @@ class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Displa
             terms, frame, names = terms.applied(frame, keying)
             given["dep"] = given["dep"][0]
         else:
-            names, keying = Variables.of(frame, *lists), Keying.of(frame, iT, entity, time)
+            keying, names = Keying.of(frame, iT, entity, time), Variables.of(frame, *lists)
             given = {name: value and getattr(names, name) for name, value in given.items()}
         choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
         options = self._start(frame, names, keying, im, time_effects, compat, choices, terms)
