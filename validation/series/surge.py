@@ -66,7 +66,7 @@ def _random_walk(claims: Claims, samples: int) -> None:
 
 def _stopbreak(claims: Claims, samples: int) -> None:
     lines, gammas = [], (0.1, 0.5, 2, 5, 30)
-    for rows in (100, 300):
+    for rows in (100, 400):
         line = [f"T = {rows}"]
         for place, gamma in enumerate(gammas):
             e = designs.errors("normal", np.random.default_rng([4, rows, place]), samples, rows + 1)

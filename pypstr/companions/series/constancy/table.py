@@ -91,8 +91,8 @@ def size_doubts(forms: Forms) -> list[str]:
 
 
 def break_doubt(rows: int, series: int, changing: int) -> str:
-    """The multipliers need several rows for each coefficient that breaks."""
-    if rows >= max(15, 5 * series) * changing:
+    """The multipliers need a sample that is not short, and several rows for each coefficient that breaks."""
+    if rows >= max(_SHORT, 15 * changing, 5 * series * changing):
         return ""
     return notes.WRONG_SIZE(rows=rows, terms=series * changing, instead="Use F_Rao, or the column pvalue_bootstrap.")
 
