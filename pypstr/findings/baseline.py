@@ -16,7 +16,8 @@ from pypstr.steps.request import Form
 from pypstr.steps.testing import Resampling
 
 LEVEL = 0.05
-_PERCENTILES = np.arange(10, 91, 5)
+# The whole range, since a transition may lie in a tail.
+_PERCENTILES, _LOW, _HIGH = np.arange(101), 10, 90
 
 Curves = dict[str, Floats]
 
@@ -81,10 +82,10 @@ class Baseline:
         """A transition holds if it is significant and goes the same way. A linear model holds if none is found."""
         if not self.fit.transitions:
             return replace(check, holds=bool(check.pvalue > LEVEL))
-        own, main = self._own_swings.ravel(), curves.get(self.regressor, np.full(2, np.nan))
+        own, main = self._own_swings.ravel(), curves.get(self.regressor, np.full(len(self.grid), np.nan))
         effect = float(ratio(own @ self._swings(curves).ravel(), squares(own)))
         holds = bool(check.pvalue <= LEVEL and effect > 0)
-        return replace(check, holds=holds, low=float(main[0]), high=float(main[-1]), effect=effect)
+        return replace(check, holds=holds, low=float(main[_LOW]), high=float(main[_HIGH]), effect=effect)
 
     def _form(self, results: Results) -> Form:
         fit = self.fit
