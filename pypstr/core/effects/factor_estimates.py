@@ -11,9 +11,9 @@ _ENOUGH, _ROUNDS = 1e-3, 200
 
 
 def _absorbing(layout: Layout, series: Floats, loadings: Floats) -> Layout:
-    series = np.vstack([np.ones(layout.periods), series])
+    components, series = len(loadings), np.vstack([np.ones(layout.periods), series])
     loadings = np.vstack([np.ones((int(layout.time_effects), layout.individuals)), loadings])
-    return layout.with_effects(FactorEffects(layout, series, loadings))
+    return layout.with_effects(FactorEffects(layout, series, loadings, components))
 
 
 def cross_section_means(layout: Layout, variables: Floats) -> Layout:

@@ -21,11 +21,15 @@ _NULL = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class FactorEffects:
-    """`series` is F, with a column for each period that has rows, and `loadings` is Λ, with one for each individual."""
+    """`series` is F, with a column for each period that has rows, and `loadings` is Λ, with one for each individual.
+
+    The last `components` of them were estimated as principal components.
+    """
 
     rows: Rows
     series: Floats
     loadings: Floats
+    components: int = 0
 
     @property
     def by_individual(self) -> bool:
@@ -64,7 +68,7 @@ class FactorEffects:
 
     def take(self, rows: Rows, kept: Mask) -> "FactorEffects":
         periods, individuals = np.unique(self.rows.slot[kept]), np.unique(self.rows.entity[kept])
-        return FactorEffects(rows, self.series[:, periods], self.loadings[:, individuals])
+        return FactorEffects(rows, self.series[:, periods], self.loadings[:, individuals], self.components)
 
     def at(self, values: Floats, entity: Ints, slot: Ints) -> Floats:
         """The effects in one variable, at any pairs of individual and period."""
@@ -87,16 +91,17 @@ class _System:
         gram = np.stack([[np.bincount(groups, a * b) for a in variables] for b in variables], dtype=float).T
         self._roots = _inverse_root(gram, gram.trace(axis1=1, axis2=2)[:, None])
         self._first = _blocks(groups, np.einsum("kn,nkj->jn", variables, self._roots[groups]))
-        overlap = self._first.T @ self._second
-        own = (self._second.T @ self._second).toarray()
+        # Made once, because transposing a small sparse matrix costs more than multiplying by it.
+        self._on_first, self._on_second = self._first.T, self._second.T
+        overlap, own = self._on_first @ self._second, (self._on_second @ self._second).toarray()
         self._root = _inverse_root(own - (overlap.T @ overlap).toarray(), own.diagonal().max(initial=0))
         self.rank = int(self._roots.any(axis=1).sum() + self._root.any(axis=0).sum())
 
     def _second_coefficients(self, left: Floats) -> Floats:
-        return self._root @ (self._root.T @ (self._second.T @ left))
+        return self._root @ (self._root.T @ (self._on_second @ left))
 
     def _off_first(self, columns: Floats) -> Floats:
-        return columns - self._first @ (self._first.T @ columns)
+        return columns - self._first @ (self._on_first @ columns)
 
     def remove(self, columns: Floats) -> Floats:
         left = self._off_first(np.ascontiguousarray(columns))
@@ -105,7 +110,7 @@ class _System:
     def coefficients(self, values: Floats) -> list[Floats]:
         """For each set, a row for each group."""
         second = self._second_coefficients(self._off_first(values))
-        first = self._roots @ (self._first.T @ (values - self._second @ second)).reshape(len(self._roots), -1, 1)
+        first = self._roots @ (self._on_first @ (values - self._second @ second)).reshape(len(self._roots), -1, 1)
         both = (second, first) if self._exchanged else (first, second)
         return [part.reshape(groups, part.size // groups) for part, groups in zip(both, self._groups, strict=True)]
 

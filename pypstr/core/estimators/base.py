@@ -8,6 +8,7 @@ from pypstr.core.covariance.base import Covariance
 from pypstr.core.fit.equation import Equation
 from pypstr.core.fit.estimate import Collinear, Estimate
 from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.interactive import with_own_factors
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.search import local_minimum
 from pypstr.core.fit.sum_of_squares import Problem
@@ -55,7 +56,7 @@ def solve(equation: Equation, estimator: Estimator, covariance: Covariance, thet
     """The estimate at θ, with its covariance. `box` holds any refits; a linear model has none."""
 
     def refit(kept: Mask) -> Estimate:
-        part, same = equation.on_rows(kept), estimator.on_rows(kept)
+        part, same = with_own_factors(equation.on_rows(kept), theta), estimator.on_rows(kept)
         found = theta if box is None else local_minimum(same.problem(part), theta, box).theta
         try:
             return same.estimate(part, found, part.layout.totals)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pypstr.core.effects.factor_estimates import principal_components
+from pypstr.core.effects.factors import FactorEffects
 from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.equation import Equation
 from pypstr.core.fit.limits import Box
@@ -48,3 +49,16 @@ def linear_factors(equation: Equation, count: int) -> Layout:
     """The better of two local minima: from the fixed-effects slopes, and from the factors of y itself."""
     from_y = replace(equation, layout=principal_components(equation.layout, equation.y, count)[0], basis=None)
     return min((settle(start, count) for start in (equation, from_y)), key=lambda end: end[2])[0]
+
+
+def with_own_factors(equation: Equation, theta: Floats) -> Equation:
+    """For a refit on some of the rows: with any principal components taken once more, from those rows alone.
+
+    A weak factor turns with every individual left out, which its tangent space does not show. Holding it fixed makes
+    the jackknife's errors a sixth too small.
+    """
+    effects = equation.layout.absorbing
+    if not isinstance(effects, FactorEffects) or not effects.components:
+        return equation
+    layout, _ = principal_components(equation.layout, unexplained(equation, theta), effects.components)
+    return replace(equation, layout=layout, basis=None)
