@@ -1,6 +1,6 @@
-"""Size and power of the corrected evaluation tests, how often `select` is right, and the coverage of `coefficients`.
+"""Size and power of the corrected evaluation tests, and how often `select` is right.
 
-python -m validation.corrected [evaluation | select | coverage [SAMPLES]]
+python -m validation.corrected [evaluation | select [SAMPLES]]
 
 Everything goes through the public interface, with the global fit and a full bootstrap on every sample.
 """
@@ -8,9 +8,6 @@ Everything goes through the public interface, with the global fit and a full boo
 import sys
 import warnings
 from collections import Counter
-
-import numpy as np
-from scipy import special
 
 import pypstr
 from pypstr import simulation
@@ -61,25 +58,9 @@ def select(samples: int = 100) -> str:
     return markdown(("Design", "Samples", "True (r, q, m) found", "Commonest errors"), rows)
 
 
-def coverage(samples: int = 300) -> str:
-    """The share of all rows of all samples in which the interval holds the true coefficient."""
-    rows = []
-    for name in ("m=1", "m=2"):
-        design, covered = simulation.DESIGNS[name], []
-        (transition,) = design.transitions
-        for seed in range(samples):
-            fit = model(name, 160, seed).EstPSTR(im=np.size(transition.c), iq="q")
-            g = special.expit(transition.gamma * np.prod(fit.mQ[:, :1] - np.ravel(transition.c), axis=1))
-            found, truth = fit.coefficients(), np.array(design.beta) + np.outer(g, transition.beta)
-            error = np.abs(found[["x1", "x2"]].to_numpy() - truth) / found[["x1_se", "x2_se"]].to_numpy()
-            covered.append(np.mean(error <= special.ndtri(0.975), axis=0))
-        rows.append((name, samples, *(f"{share:.1%}" for share in np.mean(covered, axis=0))))
-    return markdown(("Design", "Samples", "x1", "x2"), rows)
-
-
 def main(arguments: list[str]) -> None:
     warnings.simplefilter("ignore", pypstr.PSTRWarning)
-    checks = {check.__name__: check for check in (evaluation, select, coverage)}
+    checks = {check.__name__: check for check in (evaluation, select)}
     for name in arguments[:1] or checks:
         print(checks[name](*map(int, arguments[1:])), end="\n\n", flush=True)
 

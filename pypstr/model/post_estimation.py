@@ -10,6 +10,7 @@ from pypstr.core.linalg.arrays import ratio
 from pypstr.errors import PSTRError
 from pypstr.model.base import HasResults
 from pypstr.model.r_fields import labelled
+from pypstr.model.shared_docs import sharing
 from pypstr.parallel import one_blas_thread
 from pypstr.post import coefficients, inference, prediction, regimes, wald
 from pypstr.post.goodness import from_likelihood, goodness
@@ -154,6 +155,7 @@ class PostEstimation(HasResults):
         """−2·llf + 2k·log log n."""
         return from_likelihood(self._results, "hqic")
 
+    @sharing
     def conf_int(
         self,
         level: float = 0.95,
@@ -166,7 +168,30 @@ class PostEstimation(HasResults):
         cpus: int = 2,
         client: Any = None,
     ) -> pd.DataFrame:
-        """Columns `lower` and `upper`. `method="bootstrap"` refits wild cluster draws, and suits γ and c better."""
+        """Confidence intervals of the parameters.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level.
+        alpha : float, optional
+            One minus the level, in its place.
+        method : {"wald", "profile", "bootstrap"}
+            "wald" is the estimate plus and minus a multiple of its standard error, and NaN where there is none.
+            "profile" is the range over all fits that the data do not reject, with c inside the range searched; it need
+            not be symmetric or finite, and suits γ best. "bootstrap" refits wild cluster draws; on an irregular fit
+            it spans the other two as well.
+        {draws}
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter, with columns `lower` and `upper`.
+
+        {example}
+        >>> m.EstPSTR(iq="q").conf_int(method="profile").shape
+        (6, 2)
+        """
         fit, level = self._results.require_fit("conf_int"), inference.confidence_level(level, alpha)
         method = arguments.choices(method, "method", ("wald", "profile", "bootstrap"))[-1]
         if method == "wald":
@@ -180,8 +205,29 @@ class PostEstimation(HasResults):
         ):
             return inference.bootstrap_intervals(self._results, level, draws)
 
+    @sharing
     def wald_test(self, restriction: Any = None, value: Any = None, *, formula: Any = None) -> wald.WaldTest:
-        """Test R·params = value, given as a matrix or as text such as "x1_1 = x2_1"; by default, all slopes zero."""
+        """Test linear restrictions R·params = value. It is no test of homogeneity: use `LinTest` for that.
+
+        Parameters
+        ----------
+        restriction : str, list of str or matrix, optional
+            As text, such as "x1_1 = x2_1", or as the matrix R. By default, that all slopes are zero.
+        value : list of numbers, optional
+            The right-hand side for a matrix; zeros by default.
+        formula : str or list of str, optional
+            linearmodels' name for a restriction given as text.
+
+        Returns
+        -------
+        WaldTest
+            With `statistic`, `df` and `pvalue`. Where intervals use t quantiles, `pvalue` is that of statistic/df in
+            F(`df`, `df_denom`).
+
+        {example}
+        >>> m.EstPSTR().wald_test("x1 = x2").df
+        1
+        """
         if restriction is not None and formula is not None:
             raise PSTRError("Give either restriction or formula, not both.")
         fit = self._results.require_fit("wald_test")
@@ -278,5 +324,19 @@ class PostEstimation(HasResults):
         return regimes.regimes(self._results, transition)
 
     def time_effects(self) -> pd.DataFrame:
-        """The time effects, relative to the first period, as columns `estimate` and `se`."""
+        """The time effects, relative to the first period. The model must have `time_effects=True`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each period, with columns `estimate` and `se`. What the rows do not identify is NaN.
+
+        Examples
+        --------
+        >>> import pypstr
+        >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
+        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year", time_effects=True)
+        >>> m.EstPSTR().time_effects().shape
+        (10, 2)
+        """
         return time_effects(self._results)
