@@ -128,11 +128,3 @@ def test_written_restrictions_equal_their_matrices(written, matrix, value):
 def test_restrictions_that_are_not_linear_or_whole_are_refused(restriction):
     with pytest.raises(PSTRError):
         corrected(make_panel()).EstPSTR().wald_test(restriction)
-
-
-def test_bootstrap_intervals_around_a_doubtful_step_reach_the_smooth_truth():
-    models = (corrected(make_panel(seed=seed, jump=0.7)).EstPSTR(iq="q") for seed in range(30))
-    model = next(m for m in models if any("not significantly worse" in note for note in m.warnings))
-    intervals = model.conf_int(method="bootstrap", iB=99, seed=1)
-    assert intervals.loc["gamma", "lower"] < 10 < model.gamma
-    assert intervals.loc["c_1", "lower"] < 3.5 < intervals.loc["c_1", "upper"]

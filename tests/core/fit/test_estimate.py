@@ -77,15 +77,18 @@ def test_a_step_between_two_periods_has_an_interval_that_spans_them():
 
 
 def test_a_step_fitted_to_a_smooth_transition_gets_errors_that_cover_the_truth():
-    covered = []
+    covered, spanned = [], []
     for seed in range(30):
         model = corrected(make_panel(seed=seed, jump=0.7)).EstPSTR(iq="q")
         if any("not significantly worse" in note for note in model.warnings):
             found, truth = model.coefficients(), 1 + 0.7 / (1 + np.exp(-4 * (model.mQ[:, 0] - 3.5)))
             covered.append(np.mean(np.abs(found["x1"] - truth) < 1.96 * found["x1_se"]))
             assert not model.se["gamma"] < model.gamma / 3
+            ends = model.conf_int(method="bootstrap", iB=40, seed=1).loc[["gamma", "c_1"]]
+            spanned.append((ends["lower"] < [4, 3.5]) & (ends["upper"] > [4, 3.5]))
     assert len(covered) >= 5
     assert np.mean(covered) > 0.9
+    assert np.mean(spanned, axis=0).min() > 0.88
 
 
 def test_a_variance_that_is_zero_by_construction_is_not_reported():
