@@ -35,7 +35,7 @@ FEW_INDIVIDUALS = Kind(
 )
 FEW_PERIODS = Kind(
     "few-periods",
-    "Standard errors that are {kind}, tend to be too small with only {count} {units}.",
+    "The standard errors ({kind}) tend to be too small with only {count} {units}.",
     'Compare vcov="jackknife" (--vcov jackknife), with time effects or factors for the common shocks.',
     rank=4,
 )

@@ -26,7 +26,7 @@ def errors_kind(fit: Fit) -> str:
         return f"{fit.covariance.description}, which is meaningless for one series"
     layout = fit.arrays.layout
     details = [count(layout.clusters, "cluster")] * (layout.group is not None)
-    details += [f"t with {fit.df:g} degrees of freedom"] * bool(np.isfinite(fit.df))
+    details += [f"t with {fit.df:g} degree{'s' * (fit.df != 1)} of freedom"] * bool(np.isfinite(fit.df))
     widened = ", and widened to allow for other transitions that fit about as well" * bool(fit.region)
     return fit.covariance.description + f" ({'; '.join(details)})" * bool(details) + widened
 
