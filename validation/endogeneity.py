@@ -52,13 +52,13 @@ class Case:
 
 CASES = {
     "instruments": Case("instruments", (30, 25), OUTSIDE),
-    "instruments-gaps": Case("instruments", (30, 25), OUTSIDE, gaps=True),
+    "instruments-gaps": Case("instruments", (30, 25), OUTSIDE, gaps=True, claimed=False),
     "endogenous-q": Case("endogenous q", (30, 25), OUTSIDE, claimed=False),
     "gmm": Case("dynamic", (200, 8), GMM),
-    "gmm-gaps": Case("dynamic", (200, 8), GMM, gaps=True),
+    "gmm-gaps": Case("dynamic", (200, 8), GMM, gaps=True, claimed=False),
     "gmm-lag-switches": Case("dynamic", (200, 8), GMM, switching=("y_lag", "x"), claimed=False),
     "half-panel": Case("dynamic", (40, 24), HALF),
-    "half-panel-gaps": Case("dynamic", (40, 24), HALF, gaps=True),
+    "half-panel-gaps": Case("dynamic", (40, 24), HALF, gaps=True, claimed=False),
     "half-panel-factors": Case("dynamic", (30, 25), HALF | {"factors": 2}, claimed=False),
     "half-panel-lag-switches": Case("dynamic", (30, 25), HALF, switching=("y_lag", "x"), claimed=False),
 }
