@@ -25,7 +25,9 @@ def _ladders(results: Results, order: int) -> Iterator[tuple[str, Hypotheses]]:
 
 
 def _origin_warnings(panel: Panel) -> tuple[str, ...]:
-    if not (only := [name for name in panel.indep_k if name not in panel.indep]):
+    # A constant is in the linear part already, as the fixed effects.
+    varying = (name for name, k in zip(panel.indep_k, panel.k, strict=True) if k.min() < k.max())
+    if not (only := [name for name in varying if name not in panel.indep]):
         return ()
     return (SWITCHES_ONLY(names=quoted(only)),)
 

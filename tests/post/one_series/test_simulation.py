@@ -133,3 +133,11 @@ def test_what_cannot_be_simulated_is_named():
     ]:
         with pytest.raises(PSTRError, match=message):
             call()
+
+
+@pytest.mark.filterwarnings("error::pypstr.PSTRWarning")
+def test_one_series_gets_no_warning_for_being_one():
+    m = fitted("y ~ lag(y) + lag(y, 2) | 1 + lag(y)").LinTest().WCB_LinTest(iB=19, seed=1).EvalTest()
+    pypstr.diagnostics.serial_correlation(m)
+    assert m.warnings == []
+    assert "NaN" not in str(m)
