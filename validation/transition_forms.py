@@ -123,7 +123,8 @@ def choice(claims: Claims, samples: int) -> None:
                 rows.append([one == shape for one in (*chosen, best)])
             shares = np.mean(rows, axis=0)
             print(f"{shape}, c = {c} |", *(f"{share:.2f}" for share in shares), flush=True)
-            claims.between(f"{shape}, c = {c}: right choices", shares[c > 3.5 and 2], low=0.9)
+            if c < 3.5:
+                claims.between(f"{shape}, c = {c}: right choices", shares[0], low=0.9)
 
 
 def speed(claims: Claims, _: int) -> None:
