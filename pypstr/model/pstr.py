@@ -77,12 +77,12 @@ class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Displa
         frame = as_frame(data)
         lists = [one if one is None else arguments.as_list(one) for one in (dep, indep, indep_k, tvars)]
         given: dict[str, Any] = dict(zip(formulas.ARGUMENTS, lists, strict=True))
+        keying = Keying.of(frame, iT, entity, time)
         if terms := formulas.Terms.listed(frame, *lists):
-            keying = Keying.of(frame, iT, entity, time)
             terms, frame, names = terms.applied(frame, keying)
             given["dep"] = given["dep"][0]
         else:
-            keying, names = Keying.of(frame, iT, entity, time), Variables.of(frame, *lists)
+            names = Variables.of(frame, *lists)
             given = {name: value and getattr(names, name) for name, value in given.items()}
         choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
         options = self._start(frame, names, keying, im, time_effects, compat, choices, terms)

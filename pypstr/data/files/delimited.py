@@ -22,6 +22,7 @@ from pypstr.errors import PSTRError
 # A longer file is typed from this many rows, and pandas' own parser then converts the columns of plain numbers.
 _SAMPLE_ROWS = 500
 _TAIL_BYTES = 1 << 17
+_BLOCK_CELLS = 1 << 19
 _MOST_COLUMNS = 16_384
 
 
@@ -142,7 +143,7 @@ def _read(
     first = _split([io.BytesIO(body).readline()], separator)[0][0]
     header = b"" if len(first) == width else separator.join(map(str, range(width))).encode() + b"\n"
     try:
-        return pd.read_csv(
+        blocks = pd.read_csv(
             io.BytesIO(header + body),
             sep=separator,
             header=0 if header else None,
@@ -156,8 +157,11 @@ def _read(
             na_values={at: marks if at in plain else [""] for at in range(width)},
             skipinitialspace=_has_leading_space(body, separator),
             skip_blank_lines=False,
-            low_memory=False,  # In chunks, a column with a late word in it would draw a warning.
+            # pandas' own blocks draw a warning when a column has a late word, and one large block is slower.
+            low_memory=False,
+            chunksize=max(1, _BLOCK_CELLS // width),
         )
+        return pd.concat(blocks, ignore_index=True)
     except pd.errors.ParserError as error:
         raise PSTRError(
             f"The table cannot be split into cells ({error}). Look for a quotation mark left open."

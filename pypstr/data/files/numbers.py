@@ -45,7 +45,7 @@ def is_number(text: str) -> bool:
 
 def split_flag(text: str) -> tuple[str, str]:
     """The figure or mark, and the flags after it: "12.3 p" gives 12.3 and p."""
-    found = _FLAGGED.fullmatch(text.strip())
+    found = _FLAGGED.fullmatch(text.strip()) if " " in text or ":" in text else None
     return (found[1] or found[2], found[3]) if found and (found[2] or is_number(found[1])) else (text, "")
 
 

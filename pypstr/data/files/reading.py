@@ -177,6 +177,7 @@ def _checked(frame: pd.DataFrame, entity: str | None, time: str | None, notes: l
         periods = calendar_positions(frame[time], time)
         if entity is not None:
             warn_of_split_entities(frame[entity], periods)
-            if advice := long_table_advice(frame, entity, time):
+            first = periods[frame[entity].isin(frame[entity].iloc[:1])]  # One individual tells, at little cost.
+            if len(set(first)) < len(first) and (advice := long_table_advice(frame, entity, time)):
                 notes.append(f"Each {entity!r} and {time!r} has several rows. {advice}")
     return frame

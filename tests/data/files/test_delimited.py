@@ -314,3 +314,11 @@ def test_any_text_gives_a_frame_or_a_message(tmp_path_factory, content):
         assert len(read_text(tmp_path_factory.mktemp("any"), content)) <= content.count("\n")
     except PSTRError as error:
         assert str(error)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_word_in_a_later_block_draws_only_our_note(tmp_path, monkeypatch):
+    monkeypatch.setattr("pypstr.data.files.delimited._BLOCK_CELLS", 400)
+    frame = read_text(tmp_path, "id,y\n" + "a,1.5\n" * 700 + "a,none yet\na,2.5\n")
+    assert frame["y"].tolist() == [1.5] * 700 + ["none yet", 2.5]
+    assert "row 702" in notes(frame)
