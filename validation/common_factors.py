@@ -33,7 +33,9 @@ def warning(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
 
 
 def coverage(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
-    return [share_covered(model(frame, **options).EstPSTR(iq="q"), "x", frame["slope"])]
+    fitted = model(frame, **options).EstPSTR(iq="q").WCB_TVTest(99, seed=seed).WCB_HETest(iB=99, seed=seed)
+    rejected = [table["WCB_PV"][1] < 0.05 for table in (fitted.wcb_tv, fitted.wcb_ht)]  # type: ignore[index]
+    return [share_covered(fitted, "x", frame["slope"]), *rejected]
 
 
 class Factors(Study):
@@ -56,6 +58,7 @@ class Factors(Study):
         self.claim(self.cell(warning, "factor", 30, 25, time_effects=True), 2, 0, 8)
 
     def coverage(self) -> None:
+        print("Coverage of `coefficients`, and rejections of a true model by the tests of constancy and heterogeneity")
         self.claim(self.cell(coverage, "factor", 30, 25, 1.0, factors="auto", vcov="jackknife"), 0, 92, 98)
         self.cell(coverage, "factor", 30, 25, 1.0, factors="auto")
 
