@@ -94,10 +94,9 @@ def _with(choices: Choices, choice: Chosen) -> Choices:
 
 def _dynamic(results: Results) -> Chosen | None:
     panel = results.panel
-    instrumented = set(results.choices.instruments or ())
-    if results.choices.dynamic or panel.layout.individuals == 1 or not set(predetermined(panel)) - instrumented:
+    if results.choices.dynamic or panel.layout.individuals == 1 or not predetermined(panel):
         return None
-    best = "half-panel" if results.choices.factors else suited_dynamic(panel)
+    best = "half-panel" if results.choices.factors or results.choices.instruments else suited_dynamic(panel)
     how = {"half-panel": "the half-panel jackknife", "gmm": "difference GMM, which suits a short panel,"}[best]
     return Chosen(
         "dynamic", best, f"The past of {panel.dep} is in the model, so {how} removes the bias of fixed effects."
