@@ -35,14 +35,16 @@ class ThresholdModel(ThresholdFit):
     params : Series
         Each regime's own coefficients, as `x_regime1` and `x_regime2`, not their differences.
     cov : DataFrame
-        The model's covariance, with the thresholds taken as known. It is `clustered` unless it is White's.
+        The model's covariance, with the thresholds taken as known.
+    clustered : bool
+        False if that covariance is White's.
     df : float
         The degrees of freedom of p-values and intervals; infinite for the normal distribution.
     tests : DataFrame
         The rows `0 vs 1`, `1 vs 2` and `2 vs 3`: F, its bootstrap p-value and critical values, and the larger `ssr`.
     ssr, regime_sizes, warnings
         The sum of squared residuals, the rows in each regime, and what is doubtful.
-    trim, bootstrap, draws, seed
+    level, trim, bootstrap, draws, seed
         The options used, with a `trim` for each threshold.
 
     Examples

@@ -147,12 +147,12 @@ class PostEstimation(HasResults):
 
     @property
     def bic(self) -> float:
-        """−2·llf + k·log n."""
+        """The Bayesian information criterion, −2·llf + k·log n, with k as in `aic`."""
         return from_likelihood(self._results, "bic")
 
     @property
     def hqic(self) -> float:
-        """−2·llf + 2k·log log n."""
+        """Hannan and Quinn's information criterion, −2·llf + 2k·log log n, with k as in `aic`."""
         return from_likelihood(self._results, "hqic")
 
     @sharing
@@ -315,12 +315,44 @@ class PostEstimation(HasResults):
         """
         return coefficients.marginal_effects(self._results, at, by)
 
+    @sharing
     def predict(self, data: Any = None) -> pd.Series:
-        """Fitted values, fixed effects included: of the rows kept, or of each row of `data`."""
+        """Fitted values, with the fixed effects.
+
+        Parameters
+        ----------
+        data : DataFrame, optional
+            Rows with the model's columns. By default the rows that were fitted.
+
+        Returns
+        -------
+        Series
+            A value for each row. It is NaN, with a warning, where a variable is missing or the effect of the individual
+            or the period was not estimated.
+
+        {example}
+        >>> higher = m.EstPSTR(iq="q").predict(data.assign(q=data["q"] + 1))
+        """
         return prediction.predict(self._results, data)
 
+    @sharing
     def regimes(self, transition: int | str = 1) -> pd.DataFrame:
-        """The paper's Table 10: the share of individuals with g > 0.5, and the spread and change of g, by period."""
+        """How the individuals are spread over the regimes in each period, as in the paper's Table 10.
+
+        Parameters
+        ----------
+        transition : int or str
+            Which transition: its number from 1, its variable, or its regressor after `common=False`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each period: `percent_upper`, the per cent of individuals with g > 0.5, and the `mean`, `median`,
+            `q25`, `q75` and `mean_abs_change` of g.
+
+        {example}
+        >>> upper = m.EstPSTR(iq="q").regimes()["percent_upper"]
+        """
         return regimes.regimes(self._results, transition)
 
     def time_effects(self) -> pd.DataFrame:

@@ -37,6 +37,8 @@ class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Displa
     goes from here to a result in one call. Each of the other steps changes the model and returns it, and a step that
     fails leaves the model as it was.
 
+    A pickled model is not a stored format, and another release may not load it. Keep `to_dict()`, or the script.
+
     Parameters
     ----------
     {data}

@@ -102,7 +102,11 @@ class RFields(HasResults):
 
     @property
     def test(self) -> ByCandidate[dict[int, LMTest]] | None:
-        """`test[q][m]`: homogeneity against all terms up to order m."""
+        """`test[q][m]`: the test of homogeneity against all terms up to order m.
+
+        Its keys or attributes are `LM1_X`, `PV1_X`, `LM1_F` and `PV1_F` (standard), `LM2_X`, `PV2_X`, `LM2_F` and
+        `PV2_F` (HAC), `df1` and `df2`. `.reason` explains a NaN.
+        """
         return _by_candidate(self._results.homogeneity, _orders)
 
     @property
@@ -122,12 +126,12 @@ class RFields(HasResults):
 
     @property
     def tv(self) -> dict[int, LMTest] | None:
-        """`tv[m]`: parameter constancy."""
+        """`tv[m]`: the test of parameter constancy, with the keys of `test`."""
         return _orders(self._results.constancy) if self._results.constancy else None
 
     @property
     def ht(self) -> dict[int, LMTest] | None:
-        """`ht[m]`: no remaining heterogeneity."""
+        """`ht[m]`: the test of no remaining heterogeneity, with the keys of `test`."""
         return _orders(self._results.heterogeneity) if self._results.heterogeneity else None
 
     @property
@@ -177,7 +181,7 @@ class RFields(HasResults):
 
     @property
     def delta(self) -> float | None:
-        """log(gamma)."""
+        """The logarithm of `gamma`."""
         return self._of_transition(lambda fit, _: float(fit.arrays.estimate.theta[0]))
 
     @property
@@ -197,7 +201,7 @@ class RFields(HasResults):
 
     @property
     def s2(self) -> float | None:
-        """u'u/n."""
+        """The mean squared residual, u'u/n."""
         return self._of_fit(lambda fit: fit.ssr / len(fit.residuals))
 
     @property

@@ -48,7 +48,19 @@ def _checked(seed: Any) -> int:
 
 
 def set_seed(seed: int | None) -> None:
-    """Start the stream that R has after `set.seed(seed)`. Bootstraps then draw from it in turn. None unsets it."""
+    """Start the stream that R has after `set.seed(seed)`. Bootstraps with no `seed=` then draw from it in turn.
+
+    Parameters
+    ----------
+    seed : int or None
+        None unsets the stream, so that each bootstrap takes a fresh seed again.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> pypstr.set_seed(1)
+    >>> pypstr.set_seed(None)
+    """
     global _shared
     _shared = None if seed is None else (_checked(seed), r_stream(_checked(seed)))
 

@@ -37,6 +37,14 @@ class SurgeModel:
         The mean of |1 − permanent effect|. Below 1, the shocks can be recovered from the series.
     warnings : tuple of str
         The doubts about the fit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pypstr import timeseries
+    >>> surge = timeseries.surge_model(np.random.default_rng(1).normal(size=100).cumsum())
+    >>> list(surge.params.index)
+    ['theta1', 'theta2', 'gamma', 'c_1', 'c_2']
     """
 
     y: pd.Series
@@ -126,6 +134,14 @@ class AsymmetricAR:
         Whether the signs of the shocks settled, or cycle without moving an estimate by a quarter of its standard error.
     warnings : tuple of str
         The doubts about the fit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pypstr import timeseries
+    >>> fit = timeseries.asymmetric_ar(np.random.default_rng(1).normal(size=200), 1)
+    >>> list(fit.params.index)
+    ['lag1', 'lag1_plus']
     """
 
     y: pd.Series
@@ -216,6 +232,14 @@ class FunctionalForecast:
         L components × K points, each with a mean square of 1; and N periods × L components.
     components, lags, neighbours : int
         The numbers used. `neighbours` is 0 unless the method is `"faar"`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pypstr import timeseries
+    >>> curves = np.random.default_rng(1).normal(size=(60, 24))
+    >>> len(timeseries.functional_forecast(curves).forecast)
+    24
     """
 
     method: str
