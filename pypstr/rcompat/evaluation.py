@@ -43,7 +43,8 @@ class Scores:
         directions = orthonormalise(left, size=size)
         kept = independent(directions)
         probe = np.linalg.inv(np.tril(cross(left, directions)) + np.diag(~kept)) @ terms
-        return cls(directions, probe * kept[:, None], probe[~kept] * ratio(1.0, np.sqrt(size[~kept]))[:, None])
+        singular, probe[~kept] = probe[~kept] * ratio(1.0, np.sqrt(size[~kept]))[:, None], 0
+        return cls(directions, probe, singular)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from pypstr.errors import PSTRError
 _CUTOFF = 1e-10
 # Individuals with d within this factor of the cutoff are treated exactly; for the rest a series in 1/_NEAR converges.
 # A larger factor needs fewer terms for the same accuracy.
-_NEAR, _TERMS = 16, 12
+_NEAR, _TERMS = 16, 9
 _MOST_NEAR = 3000
 
 
@@ -23,7 +23,7 @@ class IndividualColumns:
 
     def __init__(self, layout: Layout, dense: Floats, pieces: Floats) -> None:
         self._layout, self._dense, self._pieces = layout, dense, pieces
-        self._a, self._b, self._d = cross(dense, dense), layout.totals(dense * pieces).T, layout.totals(pieces**2)
+        self._a, self._b, self._d = cross(dense, dense), self._with_pieces(dense), layout.totals(pieces**2)
         moments = LinearOperator((self.columns,) * 2, lambda v: self._moments(v.reshape(-1, 1)), dtype=float)
         start = np.sin(np.arange(1, self.columns + 1))
         self._cutoff = _CUTOFF * eigsh(moments, k=1, which="LA", v0=start, ncv=min(8, self.columns), tol=1e-8)[0][0]
@@ -42,16 +42,21 @@ class IndividualColumns:
         p, ridge = len(self._a), self._cutoff / 100
         d = (self._d + ridge)[:, None]
         schur = self._a + ridge * np.eye(p) - self._b.T @ (self._b / d)
-        target = np.vstack([cross(self._dense, variables), self._layout.totals(variables * self._pieces).T])
+        target = np.vstack([cross(self._dense, variables), self._with_pieces(variables)])
         solution = np.zeros_like(target)
-        for _ in range(7):
-            left = self._kept(target - self._moments(solution))
+        for done in range(5):
+            left = self._kept(target - self._moments(solution) if done else target)
             top = np.linalg.solve(schur, left[:p] - self._b.T @ (left[p:] / d))
             solution += self._kept(np.vstack([top, (left[p:] - self._b @ top) / d]))
         fitted = self._layout.expand(np.ascontiguousarray(solution[p:].T))
         fitted *= self._pieces
         fitted += solution[:p].T @ self._dense
         return np.subtract(variables, fitted, out=fitted)
+
+    def _with_pieces(self, variables: Floats) -> Floats:
+        """A row for each individual. R's panels are balanced."""
+        shape = (self._layout.individuals, -1)
+        return (variables.reshape(len(variables), *shape).swapaxes(0, 1) @ self._pieces.reshape(*shape, 1))[..., 0]
 
     def _moments(self, vectors: Floats) -> Floats:
         """Ṽ'Ṽ times each column."""

@@ -23,7 +23,7 @@ TERM_ERROR, ERROR = 1e-6, 2e-5
 # Rounding in a Gram matrix counts as an error of this share.
 _ROUNDING = 1e-10
 # Draws × rows that are quicker on the rows.
-_FEW_CELLS = 5000
+_FEW_CELLS = 12_000
 
 # Regressors, and the transition that multiplies them, if any.
 Family = tuple[Floats, int | None]
