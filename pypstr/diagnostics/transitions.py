@@ -103,7 +103,8 @@ def transition_shape(model: PSTR, tvar: str | int | None = None, *, centre: floa
     tvar : str or int, optional
         The transition variable; by default the fitted or the only candidate.
     centre : float, optional
-        Where the transition is thought to be; by default the mean of q. The rule is less reliable far from it.
+        Where the transition is thought to be; by default the mean of q. An exponential centred far from it
+        is taken for a logistic.
 
     Returns
     -------
