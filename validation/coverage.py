@@ -8,6 +8,7 @@ python -m validation.coverage step [SAMPLES]        a true sharp threshold
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from validation import country_designs
 from validation.cells import markdown
 from validation.claims import Claims
 
-KEYS = {"entity": "unit", "time": "year"}
+KEYS: dict[str, Any] = {"entity": "unit", "time": "year"}
 PERCENTILES = ["10%", "25%", "50%", "75%", "90%"]
 LEAST = 0.88
 EFFECT = "marginal effect of q"
@@ -36,13 +37,13 @@ def around(model: pypstr.PSTR, values: pd.Series, errors: pd.Series, truth: np.n
     return holds(np.asarray(values) - half, np.asarray(values) + half, truth)
 
 
-def by_parameter(model: pypstr.PSTR, truth: np.ndarray, method: str, **options: int) -> Outcomes:
+def by_parameter(model: pypstr.PSTR, truth: np.ndarray, method: str, **options: Any) -> Outcomes:
     held, slopes = holds(*model.conf_int(method=method, **options).to_numpy().T, truth), len(model.beta)
     prefix = "" if method == "wald" else f"{method}: "
     return {f"{prefix}slopes": held[:slopes], f"{prefix}γ": held[[slopes]], f"{prefix}c": held[slopes + 1 :]}
 
 
-def accepts(model: pypstr.PSTR, *restriction: object) -> np.ndarray:
+def accepts(model: pypstr.PSTR, *restriction: Any) -> np.ndarray:
     try:
         return np.array([float(model.wald_test(*restriction).pvalue > 0.05)])
     except pypstr.PSTRError:
