@@ -35,8 +35,7 @@ class Display(HasResults):
         """All that has been computed, to print or to show in a notebook. It has `as_text`, `as_latex` and others."""
         from pypstr.report import printout
 
-        sections = printout.computed(self._results)
-        return printout.Summary(tuple(printout.printout(self._results, sections, printout.checked_digits(digits))))
+        return printout.Summary(tuple(printout.overview(self._results, printout.checked_digits(digits))))
 
     def to_dict(self) -> dict[str, Any]:
         """The results in types that `json.dumps` takes, with None for NaN. It has nothing that grows with the rows."""
@@ -117,6 +116,10 @@ def table(
     differences: bool = False,
     omit: Any = None,
     warnings: bool = True,
+    at: Any = None,
+    labels: Mapping[str, str] | None = None,
+    label: str | None = None,
+    stars: Any = True,
 ) -> Any:
     """A journal's table of one fitted model, a list of them, or a dict of them by name, with a column per regime.
 
@@ -129,6 +132,7 @@ def table(
     """
     from pypstr.companions.threshold.fit import ThresholdFit
     from pypstr.report import export, journal, printout
+    from pypstr.report.journal.style import checked_label, checked_labels, star_levels
 
     chosen = export.table_format(format, path)
     if isinstance(models, Mapping):
@@ -141,8 +145,14 @@ def table(
     if len({id(model) for _, model in named}) < len(named):
         warn(SAME_MODEL())
     style = journal.Style(
-        printout.checked_digits(digits), differences, warnings, [*map(str, as_list(() if omit is None else omit))]
+        printout.checked_digits(digits),
+        differences,
+        warnings,
+        [*map(str, as_list(() if omit is None else omit))],
+        at=at,
+        labels=checked_labels(labels),
+        stars=star_levels(stars),
     )
     shown = [(name, model if isinstance(model, ThresholdFit) else results_of(model)) for name, model in named]
-    exhibit = journal.exhibit(shown, str(caption or ""), style)
+    exhibit = journal.exhibit(shown, str(caption or ""), style, checked_label(label))
     return export.table(exhibit, chosen, path)

@@ -3,49 +3,20 @@
 Values for each row are in the model's order: by individual, then by time.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from pypstr.arguments import is_whole, quoted
-from pypstr.core.inference.lm import LMTest
 from pypstr.core.linalg.arrays import Floats
-from pypstr.data.terms.names import spelt_as
 from pypstr.model.base import HasResults
+from pypstr.model.lm_tables import ByCandidate, ByOrder
 from pypstr.post.coefficients import regime_coefficients
 from pypstr.post.prediction import effects
-from pypstr.results import Bootstrap, Fit, Tests, Transition
+from pypstr.results import Bootstrap, Fit, Transition
 
 T = TypeVar("T")
-
-
-class ByCandidate(Mapping[Any, T], Generic[T]):
-    """Keyed by a candidate's name, or by its position in `tvars` counting from 1."""
-
-    def __init__(self, entries: dict[str, T]) -> None:
-        self._entries = entries
-
-    def __getitem__(self, key: Any) -> T:
-        if is_whole(key) and 1 <= key <= len(self):
-            return list(self._entries.values())[int(key) - 1]
-        if (key := spelt_as(key, self._entries)) not in self._entries:
-            raise KeyError(f"{key!r} is not among the candidates {quoted(self)}; positions count from 1.")
-        return self._entries[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __repr__(self) -> str:
-        return repr(self._entries)
-
-
-def _orders(tests: Tests) -> dict[int, LMTest]:
-    return dict(tests.by_order)
 
 
 def _frame(bootstrap: Bootstrap) -> pd.DataFrame:
@@ -101,18 +72,19 @@ class RFields(HasResults):
         return self._results.panel.q.T.copy()
 
     @property
-    def test(self) -> ByCandidate[dict[int, LMTest]] | None:
+    def test(self) -> ByCandidate[ByOrder] | None:
         """`test[q][m]`: the test of homogeneity against all terms up to order m.
 
         Its keys or attributes are `LM1_X`, `PV1_X`, `LM1_F` and `PV1_F` (standard), `LM2_X`, `PV2_X`, `LM2_F` and
-        `PV2_F` (HAC), `df1` and `df2`. `.reason` explains a NaN.
+        `PV2_F` (HAC), `df1` and `df2`. `.reason` explains a NaN. `to_frame()` makes a table of `test`, of
+        `test[q]` or of one test.
         """
-        return _by_candidate(self._results.homogeneity, _orders)
+        return _by_candidate(self._results.homogeneity, ByOrder.of)
 
     @property
-    def sqtest(self) -> ByCandidate[dict[int, LMTest]] | None:
+    def sqtest(self) -> ByCandidate[ByOrder] | None:
         """`sqtest[q][m]`: the terms of order m, given those below it."""
-        return _by_candidate(self._results.sequence, _orders)
+        return _by_candidate(self._results.sequence, ByOrder.of)
 
     @property
     def wcb_test(self) -> ByCandidate[pd.DataFrame] | None:
@@ -125,14 +97,14 @@ class RFields(HasResults):
         return _by_candidate(self._results.sequence_bootstrap, _frame)
 
     @property
-    def tv(self) -> dict[int, LMTest] | None:
+    def tv(self) -> ByOrder | None:
         """`tv[m]`: the test of parameter constancy, with the keys of `test`."""
-        return _orders(self._results.constancy) if self._results.constancy else None
+        return ByOrder.of(self._results.constancy) if self._results.constancy else None
 
     @property
-    def ht(self) -> dict[int, LMTest] | None:
+    def ht(self) -> ByOrder | None:
         """`ht[m]`: the test of no remaining heterogeneity, with the keys of `test`."""
-        return _orders(self._results.heterogeneity) if self._results.heterogeneity else None
+        return ByOrder.of(self._results.heterogeneity) if self._results.heterogeneity else None
 
     @property
     def wcb_tv(self) -> pd.DataFrame | None:

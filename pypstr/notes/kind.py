@@ -59,6 +59,14 @@ def diagnose(notes: Iterable[Note]) -> tuple[Note, ...]:
     return tuple(sorted((note for note in distinct if not explained(note)), key=lambda note: note.kind.rank))
 
 
+def diagnosis_of(note: str) -> str:
+    return getattr(note, "diagnosis", note)
+
+
+def weightiest(notes: Iterable[str]) -> str:
+    return min(notes, key=lambda note: note.kind.rank if isinstance(note, Note) else Kind.rank)
+
+
 def warn(note: Note) -> None:
     """Issue a PSTRWarning that points at the user's line, however deep the call."""
     if is_heard(note):

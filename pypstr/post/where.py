@@ -90,7 +90,7 @@ def _at(results: Results, fit: Fit, at: Any) -> Where:
         name = key if key == TIME else candidate(panel, key, "at")
         if name not in observed:
             raise PSTRError(f"at sets '{name}', but the model has transitions only in {quoted(observed)}.")
-        values[name] = _values(name, observed[name], given)
+        values[name] = values_meant(name, observed[name], given)
     if not values or not all(map(len, values.values())):
         raise PSTRError('at is empty. Give values or percentiles of the transition variable, as in at=[1.2, "90%"].')
     within_size(int(np.prod([float(len(one)) for one in values.values()])), len(fit.values))
@@ -99,7 +99,7 @@ def _at(results: Results, fit: Fit, at: Any) -> Where:
     return on_grid(fit, grid, index if len(values) > 1 else index.get_level_values(0))
 
 
-def _values(name: str, observed: Floats, given: Any) -> Floats:
+def values_meant(name: str, observed: Floats, given: Any) -> Floats:
     values = np.array([_value(observed, one) for one in as_list(given)])
     low, high = observed.min(), observed.max()
     if (outside := (values < low) | (values > high)).any():

@@ -76,11 +76,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Exhibit:
-    """A table as a journal prints it: centred, under its caption and over its notes."""
+    """A table as a journal prints it: centred, under its caption and over its notes. `label` is its LaTeX key."""
 
     table: Table
     caption: str
     notes: Sequence[str]
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,15 @@ class Picture:
     png: bytes
 
 
-Block = Heading | Paragraph | Note | Caution | Facts | Table | Exhibit | Code | Picture
+@dataclass(frozen=True)
+class Panels:
+    """Pictures under one caption, side by side where there is room. Only HTML shows them."""
+
+    caption: str
+    pngs: Sequence[bytes]
+
+
+Block = Heading | Paragraph | Note | Caution | Facts | Table | Exhibit | Code | Picture | Panels
 
 
 def spans(row: Row) -> Iterator[tuple[str | Number | Symbol, int, int]]:

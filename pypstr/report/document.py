@@ -9,11 +9,11 @@ from pypstr.arguments import as_list
 from pypstr.companions.threshold.fit import ThresholdFit, origin_of
 from pypstr.notes.r_numbers import CALLS_DO_NOT_REPEAT
 from pypstr.report import journal
-from pypstr.report.blocks import Block, Caution, Code, Facts, Heading, Note, Paragraph
+from pypstr.report.blocks import Block, Caution, Code, Facts, Heading, Note, Panels, Paragraph
 from pypstr.report.formats import html
 from pypstr.report.printout import not_computed
 from pypstr.report.record import seeds_used
-from pypstr.report.sections import diagnostics, estimates, finding, selection, summary, tests, threshold
+from pypstr.report.sections import answer, diagnostics, estimates, robustness, selection, summary, tests, threshold
 from pypstr.report.threshold import call
 from pypstr.results import Results
 
@@ -25,10 +25,11 @@ _DIGITS = 4
 
 def report(results: Results, findings: Sequence["Finding"], sharp: ThresholdFit | None = None) -> str:
     sections: dict[str, Iterable[Block]] = {
-        "Finding": finding.finding(results),
+        "Finding": _finding(results),
+        "Robustness": robustness.checks(results.robustness) if results.robustness else [],
         "Data": _data(results),
         "Tests of homogeneity": _tests(results),
-        "Estimates by regime" if results.fit and results.fit.transitions else "Estimates": _estimates(results),
+        "Estimates": _estimates(results),
         "Evaluation": tests.evaluation(results, _DIGITS)
         if results.parts("evaluation")
         else [not_computed("evaluation")],
@@ -49,6 +50,25 @@ def threshold_report(sharp: ThresholdFit) -> str:
         "Repeating this analysis": _repeating(results, sharp),
     }
     return _page(f"Panel threshold regression of {results.panel.dep}", sections)
+
+
+def _finding(results: Results) -> Iterator[Block]:
+    yield from answer.answer(results, _DIGITS - 1, remedy=False)
+    yield from _coefficient_plots(results)
+    yield from answer.grounds(results)
+    yield answer.caveat(results)
+
+
+def _coefficient_plots(results: Results) -> list[Block]:
+    # Importing these loads matplotlib.
+    from pypstr.report.plots import coefficient_figures
+    from pypstr.report.plots.style import default_style
+
+    with default_style():
+        return [
+            Panels(caption, [html.picture(caption, figure).png for figure in figures])
+            for caption, figures in coefficient_figures(results)
+        ]
 
 
 def _threshold(sharp: ThresholdFit) -> Iterator[Block]:
@@ -87,7 +107,7 @@ def _estimates(results: Results) -> Iterator[Block]:
     if results.fit is None:
         yield not_computed("estimates")
         return
-    style = journal.Style(digits=3, differences=True, warnings=False, tests=False)
+    style = journal.Style(digits=3, differences=True, warnings=False)
     yield journal.exhibit([("", results)], "", style)
     yield from estimates.measures(results.fit, _DIGITS)
 

@@ -10,7 +10,7 @@ from pypstr.errors import PSTRError
 from pypstr.report.blocks import Block, Caution, Heading, Note, Paragraph, with_text
 from pypstr.report.formats import html, latex, markdown, text
 from pypstr.report.formats.characters import encodable
-from pypstr.report.sections import estimates, selection, summary, tests
+from pypstr.report.sections import answer, estimates, selection, summary, tests
 from pypstr.report.words import count, series
 from pypstr.results import SECTIONS, Results
 
@@ -55,6 +55,17 @@ def computed(results: Results) -> list[str]:
 
 def not_computed(section: str) -> Paragraph:
     return Paragraph(f"Not computed yet. Call {CALLS[section]}.")
+
+
+def overview(results: Results, digits: int) -> Iterator[Block]:
+    """The answer, if there is one yet, and then every section that has been computed."""
+    sections = computed(results)
+    title, conventions, *details = printout(results, sections, digits)
+    yield from (title, conventions)
+    if sections != ["summary"]:
+        yield from answer.answer(results, max(digits - 1, 1), remedy=True)
+        yield from answer.grounds(results)
+    yield from details
 
 
 def printout(results: Results, sections: Sequence[str], digits: int) -> Iterator[Block]:

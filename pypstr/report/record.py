@@ -13,11 +13,11 @@ import numpy as np
 from pypstr._version import __version__
 from pypstr.core.inference.lm import LMTest
 from pypstr.data.panel import Panel
+from pypstr.post.extreme_regimes import extreme_regimes
 from pypstr.post.goodness import goodness
 from pypstr.post.uncertainty import pvalues
 from pypstr.rcompat.stream import Seed
-from pypstr.report.regimes import extreme_regimes
-from pypstr.results import Bootstrap, Decision, Fit, Results, Search, Selection, Tests, Transition
+from pypstr.results import Bootstrap, Decision, Fit, Results, Robustness, Search, Selection, Tests, Transition
 
 FORMAT_VERSION = 1
 _OF_FIT = ("model", "common", "est", "se", "pvalues", "cov", "transitions", "regimes", "fit", "search")
@@ -49,6 +49,8 @@ def as_dict(results: Results) -> Record:
             "heterogeneity_bootstrap": _bootstrap(results.heterogeneity_bootstrap),
         },
         "selection": results.selection and _selection(results.selection),
+        "choices": [asdict(one) for one in results.chosen],
+        "robustness": results.robustness and _robustness(results.robustness),
         "warnings": results.notes(),
         "seed": seeds[0] if len(seeds) == 1 else None,
         "calls": results.calls,
@@ -178,6 +180,11 @@ def _bootstrap(bootstrap: Bootstrap | None) -> list[Record]:
 
 def _selection(selection: Selection) -> Record:
     return {**_draws(selection.draws, selection.seed), "decisions": list(map(_decision, selection.decisions))}
+
+
+def _robustness(found: Robustness) -> Record:
+    named = {"variable": found.variable, "regressor": found.regressor, "summary": found.summary}
+    return {**named, **_draws(found.draws, found.seed), "checks": list(map(asdict, found.checks))}
 
 
 def _decision(decision: Decision) -> Record:

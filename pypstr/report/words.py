@@ -7,7 +7,7 @@ from pypstr.report.blocks import Number
 
 # Outside these powers of ten a number takes an exponent.
 _SMALLEST, _LARGEST = -4, 8
-_STARS = ((0.01, "***"), (0.05, "**"), (0.1, "*"))
+STAR_LEVELS = (0.1, 0.05, 0.01)
 STARS_NOTE = "*** p < 0.01, ** p < 0.05, * p < 0.1 (two-sided, normal distribution)."
 
 
@@ -53,8 +53,13 @@ def p_equals(value: float, draws: int | None = None) -> str:
     return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
 
 
-def stars(probability: float) -> str:
-    return next((mark for level, mark in _STARS if probability < level), "")
+def stars(probability: float, levels: Iterable[float] = STAR_LEVELS) -> str:
+    return "*" * sum(probability < level for level in levels)
+
+
+def ordinal(number: float) -> str:
+    regular = number % 100 in (11, 12, 13)
+    return f"{number:g}" + ("th" if regular else {1.0: "st", 2.0: "nd", 3.0: "rd"}.get(number % 10, "th"))
 
 
 def whole(value: int) -> Number:

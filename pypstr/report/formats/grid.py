@@ -26,6 +26,14 @@ def repeated(row: Row) -> list[Cell]:
     return [cell for cell, _, span in spans(row) for _ in range(span)]
 
 
+def headings(table: Table) -> list[list[str]]:
+    """Each level of the header, in every column. A last row of remarks in parentheses joins the titles above it."""
+    levels = [list(map(plain, repeated(row))) for row in table.header]
+    if len(levels) > 1 and all(text.startswith("(") or not text for text in levels[-1]):
+        levels[-2:] = [[" ".join(filter(None, pair)) for pair in zip(*levels[-2:], strict=True)]]
+    return levels
+
+
 def grids(table: Table, width: int, gap: int, escape: Callable[[str], str] = str, text: int = _TEXT) -> Iterator[Grid]:
     """`gap` is the room between two columns."""
     header = [repeated(row) for row in table.header]

@@ -72,7 +72,8 @@ def _pages(parts: Iterable[Iterable[Row]]) -> Iterator[list[list[Row]]]:
 
 def _exhibit(exhibit: Exhibit) -> Iterator[str]:
     yield r"\begin{table}[htbp]\centering\small"
-    yield from _prose(exhibit.caption, r"\caption{", "}") if exhibit.caption else ()
+    yield from _prose(exhibit.caption, r"\caption{", "}") if exhibit.caption or exhibit.label else ()
+    yield from [rf"\label{{{exhibit.label}}}"] if exhibit.label else ()
     yield r"\smallskip\sbox0{%"
     *lines, last = _tabular(exhibit.table, "c")
     yield from [*lines, last + "}"]

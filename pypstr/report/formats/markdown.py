@@ -4,9 +4,9 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 
-from pypstr.report.blocks import Block, Caution, Exhibit, Facts, Heading, Note, Paragraph, Table, plain, with_text
+from pypstr.report.blocks import Block, Caution, Exhibit, Facts, Heading, Note, Paragraph, Table, with_text
 from pypstr.report.formats.characters import WIDTH, fill, printable
-from pypstr.report.formats.grid import grids, repeated
+from pypstr.report.formats.grid import grids, headings
 
 
 def escape(text: str) -> str:
@@ -52,8 +52,8 @@ def _guarded(line: str) -> str:
 
 
 def _table(table: Table, width: int) -> Iterator[str]:
-    stacked = zip(*map(repeated, table.header), strict=True)
-    header = [": ".join(filter(None, map(plain, cells))) for cells in stacked]
+    stacked = zip(*headings(table), strict=True)
+    header = [": ".join(filter(None, cells)) for cells in stacked]
     for number, grid in enumerate(grids(Table([header], table.parts), width - 4, 3, escape, width // 4)):
         rule = [":" + "-" * (grid.widths[0] - 1), *("-" * (one - 1) + ":" for one in grid.widths[1:])]
         lines = [grid.header[0], rule, *grid.header[1:], *(line for part in grid.parts for line in part)]

@@ -18,7 +18,8 @@ from pypstr.report.plots.transition import MOST_CIRCLES, draw_transition, transi
 from pypstr.results import TIME, Fit, Results
 
 _SHEET, _PEN = Sheet(pyplot=False), Pen()
-_PANELS = 6
+_SMALL = Sheet(pyplot=False, one_panel=(4.4, 3.0))
+_PANELS, _POINTS = 12, 200
 # Each point of the sum-of-squares grid is a regression. This many cells in all take a second or two.
 _TARGET_CELLS = 1.5e8
 _COARSEST, _FINEST = 16, 40
@@ -40,6 +41,23 @@ def figures_for(results: Results) -> Iterator[tuple[str, Figure]]:
     yield from _targets(results, fit)
 
 
+def coefficient_figures(results: Results) -> Iterator[tuple[str, list[Figure]]]:
+    """For each transition variable, a caption and a small figure for each coefficient that it moves."""
+    if (fit := results.fit) is None:
+        return
+    for variable in dict.fromkeys(one.variable for one in fit.transitions):
+        own = [j for j, one in enumerate(fit.transitions) if one.variable == variable]
+        span, names = transition_span(fit, own[0]), moved_by(fit, own[0])
+        held = " Other transition variables are at their medians." * bool(held_values(fit, variable))
+        bands = ", with pointwise 95% bands" * (not fit.errors_mean_nothing)
+        some = f" These are the first {_PANELS} of {len(names)}." * (len(names) > _PANELS)
+        yield (
+            f"Coefficients against {variable}{bands}. The grey bars show how the rows are spread, and a dotted line "
+            f"marks each location c.{held}{some}",
+            [draw_coefficients(_SMALL, results, own[0], [name], span, _PEN, _POINTS) for name in names[:_PANELS]],
+        )
+
+
 def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str, Figure]]:
     span = transition_span(fit, which)
     circles = "the observations" if len(span.values) <= MOST_CIRCLES else "observations at evenly spaced ranks"
@@ -48,14 +66,6 @@ def _of_transition(results: Results, fit: Fit, which: int) -> Iterator[tuple[str
         "rows are spread, and a dotted line marks each location c.",
         draw_transition(_SHEET, fit, which, span, _PEN),
     )
-    names = moved_by(fit, which) if which == fit.arrays.switching.siblings(which)[0] else ()
-    held = " Other transition variables are at their medians." * bool(held_values(fit, span.name))
-    bands = ", with pointwise 95% bands" * (not fit.errors_mean_nothing)
-    for start in range(0, len(names), _PANELS):
-        yield (
-            f"Coefficients against {span.name}{bands}.{held}",
-            draw_coefficients(_SHEET, results, which, names[start : start + _PANELS], span, _PEN),
-        )
     if span.name != TIME:
         yield (
             f"Each individual's regime in {fit.transitions[which].name} over time: light is g = 0 and dark is g = 1.",

@@ -24,6 +24,7 @@ class Sheet:
 
     ax: Any = None
     pyplot: bool = True
+    one_panel: tuple[float, float] = _ONE_PANEL
 
     @contextmanager
     def panels(
@@ -40,7 +41,7 @@ class Sheet:
             return
         columns = columns or (count if count < 3 else 2 if count < 7 else 3)
         rows = -(-count // columns)
-        width, tall = _ONE_PANEL if count == 1 else (_EACH_PANEL[0] * columns, _EACH_PANEL[1] * rows)
+        width, tall = self.one_panel if count == 1 else (_EACH_PANEL[0] * columns, _EACH_PANEL[1] * rows)
         figure = self._figure(figsize=(width, height or tall), layout="constrained")
         try:
             axes = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]

@@ -13,7 +13,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 
-from pypstr.errors import warn
+from pypstr.notes.kind import warn
+from pypstr.notes.plots import NO_FONT
 
 _LETTERS_PER_INCH, _SHORTEST_LINE = 12, 30
 
@@ -58,9 +59,7 @@ def _fallbacks(letters: frozenset[str]) -> tuple[str, ...]:
         if not missing:
             break
     else:
-        warn(
-            f"No installed font has '{''.join(sorted(missing))}', so plots show boxes. Install one, such as Noto Sans."
-        )
+        warn(NO_FONT(letters="".join(sorted(missing))))
     return tuple(families)
 
 

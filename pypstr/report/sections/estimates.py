@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pypstr.core.linalg.arrays import Floats
+from pypstr.post.descriptives import residual_sd
+from pypstr.post.extreme_regimes import extreme_regimes, grouped_blocks, one_of_each_group, switching_names
 from pypstr.post.goodness import goodness
 from pypstr.post.uncertainty import pvalues
 from pypstr.report.blocks import Block, Facts, Heading, Note, Number, Paragraph, Row, Table
-from pypstr.report.regimes import extreme_regimes, grouped_blocks, one_of_each_group, switching_names
+from pypstr.report.regimes import Rename, regime_name
 from pypstr.report.sections.summary import effects, model_name
 from pypstr.report.words import count, decimals, percent, pvalue, series, significant
 from pypstr.results import Fit, Results, Search, Transition
@@ -35,7 +37,12 @@ def estimated_by(results: Results) -> list[str]:
     """Sentences on the estimator and its instruments, unless it is least squares."""
     listed = results.choices.instruments or {}
     said = [f"Estimated by {results.estimator.description}."] if listed or results.choices.dynamic else []
-    return said + [f"{name} is instrumented by {series(own)}." for name, own in listed.items()]
+    return said + instrumented(results)
+
+
+def instrumented(results: Results, rename: Rename = str) -> list[str]:
+    listed = (results.choices.instruments or {}).items()
+    return [f"{rename(name)} is instrumented by {series(map(rename, own))}." for name, own in listed]
 
 
 def estimates(results: Results, digits: int) -> Iterator[Block]:
@@ -77,7 +84,7 @@ def _other_regimes(results: Results, fit: Fit, digits: int) -> Iterator[Block]:
         shares = series(
             f"{percent(share)} of rows" + f" for {name}" * bool(name) for name, share in regime.shares.items()
         )
-        yield Heading(f"Parameter estimates in the {which} ({regime.name}: {shares})", 3)
+        yield Heading(f"Parameter estimates in the {which} ({regime_name(fit, regime)}: {shares})", 3)
         on = {fit.arrays.switching.groups[j] for j in regime.on}
         blocks = [groups for groups in grouped_blocks(fit) if {*groups} <= on]
         tag = "+".join(["0", *(":".join(str(j + 1) for j in block) for block in blocks)])
@@ -101,7 +108,7 @@ def measures(fit: Fit, digits: int) -> Iterator[Block]:
     yield Heading("Fit", 3)
     yield Facts(
         [
-            ("Standard deviation of the residuals", significant(np.sqrt(fit.ssr / len(fit.residuals)), digits)),
+            ("Standard deviation of the residuals", significant(residual_sd(fit), digits)),
             ("Sum of squared residuals", significant(fit.ssr, digits + 3)),
             ("Within R-squared", decimals(measured.rsquared_within, digits)),
             *[("AIC; BIC; HQIC", criteria)] * fit.arrays.estimate.likelihood,

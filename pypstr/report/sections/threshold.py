@@ -13,12 +13,12 @@ from pypstr.report.formats import html
 from pypstr.report.words import count, level, p_equals, percent, pvalue, series, significant, stars, whole
 
 
-def regime_names(fit: ThresholdFit, up_to: str = "<=") -> list[str]:
+def regime_names(fit: ThresholdFit, up_to: str = "<=", name: str = "") -> list[str]:
     """As in "q <= 1.5", "1.5 < q <= 3" and "q > 3", with as many digits as tell the thresholds apart."""
     digits = next(d for d in range(4, 18) if len({f"{c:.{d}g}" for c in fit.thresholds}) == len(fit.thresholds))
-    cuts = [f"{c:.{digits}g}" for c in fit.thresholds]
-    middle = [f"{low} < {fit.tvar} {up_to} {high}" for low, high in pairwise(cuts)]
-    return [f"{fit.tvar} {up_to} {cuts[0]}", *middle, f"{fit.tvar} > {cuts[-1]}"]
+    cuts, name = [f"{c:.{digits}g}" for c in fit.thresholds], name or fit.tvar
+    middle = [f"{low} < {name} {up_to} {high}" for low, high in pairwise(cuts)]
+    return [f"{name} {up_to} {cuts[0]}", *middle, f"{name} > {cuts[-1]}"]
 
 
 def errors_note(fit: ThresholdFit) -> str:

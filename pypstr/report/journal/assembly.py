@@ -1,0 +1,150 @@
+"""Several models' columns as one table."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from math import isnan
+
+from pypstr.companions.threshold.fit import ThresholdFit, origin_of
+from pypstr.data.terms.names import spelt_as
+from pypstr.errors import PSTRError
+from pypstr.post.period_dummies import period_dummies
+from pypstr.report.blocks import Cell, Exhibit, Number, Row, Symbol, Table, plain, typeset
+from pypstr.report.journal.columns import Columns, Entries
+from pypstr.report.journal.notes import notes
+from pypstr.report.journal.smooth import SmoothColumns
+from pypstr.report.journal.style import Style, among
+from pypstr.report.journal.threshold import ThresholdColumns
+from pypstr.report.words import decimals, whole
+from pypstr.results import TIME, Results
+
+Model = Results | ThresholdFit
+
+
+def exhibit(named: Sequence[tuple[str, Model]], caption: str, style: Style, label: str = "") -> Exhibit:
+    fits = [one for _, one in named]
+    variables = [name for one in fits for name in _variables(one)]
+    style = _resolved(style, fits, variables)
+    models = [
+        SmoothColumns(name, one, style) if isinstance(one, Results) else ThresholdColumns(name, one, style)
+        for name, one in named
+    ]
+    slopes = _rows(models, lambda model: {k: lines for k, lines in model.slopes().items() if k not in style.omit})
+    others = [
+        _rows(models, lambda model: model.transitions(models)),
+        _rows(models, lambda model: model.tests() if style.tests else {}),
+        _rows(models, lambda model: _sample(model, models)),
+    ]
+    # A variable called c does not rename the location.
+    own = [text for part in others for row in part for text in _spellings(row[0]) if text not in variables]
+    # One dict of labels serves all the tables of a paper, so it may name any column of the data.
+    known = [*variables, *own, *(str(column) for model in models for column in model.results.panel.frame)]
+    for name in style.labels:
+        among(name, known, "labels", "variable or row")
+    parts = [_renamed(slopes, style.labels)]
+    parts += (_renamed(part, {name: text for name, text in style.labels.items() if name in own}) for part in others)
+    table = Table(header(models), [part for part in parts if part])
+    return Exhibit(table, caption, list(notes(models, table, style)), label)
+
+
+def _results(model: Model) -> Results:
+    return model if isinstance(model, Results) else origin_of(model).results
+
+
+def _variables(model: Model) -> list[str]:
+    results = _results(model)
+    panel, instruments = results.panel, (results.choices.instruments or {}).values()
+    listed = [name for own in instruments for name in own]
+    return [panel.dep, *panel.indep, *panel.indep_k, *panel.tvars, *_moved_by(model), *listed, TIME]
+
+
+def _moved_by(model: Model) -> list[str]:
+    """A linear fit, which `select` may leave, is the same at any value of a candidate."""
+    if isinstance(model, ThresholdFit):
+        return [model.tvar]
+    return (
+        [one.variable for one in model.fit.transitions] if model.fit and model.fit.transitions else [*model.panel.tvars]
+    )
+
+
+def _resolved(style: Style, fits: Sequence[Model], variables: Sequence[str]) -> Style:
+    """With each name spelt as the models spell it."""
+    regressors = [name for one in fits for name in _results(one).panel.indep + _results(one).panel.indep_k]
+    at, moving = style.at, [name for one in fits for name in _moved_by(one)]
+    if isinstance(at, Mapping):
+        if not at:
+            raise PSTRError(
+                'at is empty. Give values or percentiles of the transition variable, as in at=[1.2, "90%"].'
+            )
+        at = {among(name, moving, "at", "transition variable"): given for name, given in at.items()}
+    return replace(
+        style,
+        at=at,
+        omit=[among(name, regressors, "omit", "regressor") for name in style.omit],
+        labels={spelt_as(name, variables): text for name, text in style.labels.items()},
+    )
+
+
+def header(models: Sequence[Columns]) -> list[Row]:
+    columns = [column for model in models for column in model.columns]
+    rows: list[Row] = [
+        ["", *(cell for model in models for cell in (model.name, *[None] * (len(model.columns) - 1)))],
+        ["", *(column.title for column in columns)],
+        ["", *(column.subtitle for column in columns)],
+    ]
+    return [row for row in rows if any(row)]
+
+
+def _sample(model: Columns, models: Sequence[Columns]) -> Entries:
+    results, measured, digits = model.results, model.goodness, model.style.digits
+    layout, is_panel = results.panel.layout, any(one.results.panel.layout.individuals > 1 for one in models)
+
+    def rows() -> Iterator[tuple[str | Symbol, Cell]]:
+        if is_panel:
+            yield "Individual effects", "Yes"
+        if any(one.results.panel.layout.time_effects for one in models):
+            yield "Time effects", "Yes" if layout.time_effects else "Dummies" if period_dummies(results.panel) else "No"
+        for label, by_means in (("Common factors", False), ("Cross-section means", True)):
+            if any(_factors(one.results, by_means) for one in models):
+                yield label, whole(_factors(results, by_means))
+        rsquared = Symbol("Within R-squared", "Within R²") if is_panel else Symbol("R-squared", "R²")
+        yield rsquared, Number(decimals(measured.rsquared_within, digits))
+        yield "Sum of squared residuals", Number(decimals(measured.ssr, digits))
+        if not isnan(measured.bic):
+            yield "BIC", Number(decimals(measured.bic, 1))
+        if is_panel:
+            yield "Individuals (N)", whole(layout.individuals)
+            yield "Periods (T)", whole(layout.periods)
+        yield "Observations", whole(layout.rows)
+
+    return {**model.shares(), **{label: [model.across(cell)] for label, cell in rows()}}
+
+
+def _factors(results: Results, by_means: bool) -> int:
+    return results.factors.count if results.factors and results.factors.by_means == by_means else 0
+
+
+def _rows(models: Sequence[Columns], read: Callable[[Columns], Entries]) -> list[Row]:
+    """The rows of all models side by side, each model's labels in their own order."""
+    entries = list(map(read, models))
+    labels: list[str | Symbol] = []
+    for own in entries:
+        place = len(labels)
+        for label in reversed(own):
+            if label in labels:
+                place = labels.index(label)
+            else:
+                labels.insert(place, label)
+    rows: list[Row] = []
+    for label in labels:
+        for line in range(max(len(own.get(label, ())) for own in entries)):
+            cells = (own[label][line] if label in own else m.across("") for m, own in zip(models, entries, strict=True))
+            rows.append(["" if line else label, *(cell for run in cells for cell in run)])
+    return rows
+
+
+def _spellings(label: Cell) -> list[str]:
+    return [plain(label), typeset(label)[0]] if label else []
+
+
+def _renamed(rows: Sequence[Row], labels: Mapping[str, str]) -> list[Row]:
+    return [[next((labels[text] for text in _spellings(row[0]) if text in labels), row[0]), *row[1:]] for row in rows]

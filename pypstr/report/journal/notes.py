@@ -1,0 +1,71 @@
+"""The notes under a table. They are for a journal's reader, so they have no Python in them."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import isfinite
+
+from pypstr.notes.kind import diagnosis_of
+from pypstr.report.blocks import Table
+from pypstr.report.journal.columns import Columns
+from pypstr.report.journal.style import NO_ERROR, Style
+from pypstr.report.sections.estimates import instrumented
+from pypstr.report.words import count, series
+from pypstr.results import Results
+
+
+def notes(models: Sequence[Columns], table: Table, style: Style) -> Iterator[str]:
+    def of_each(say: Callable[[Columns], Iterable[str]]) -> Iterator[str]:
+        """Each sentence once, with the models that it holds for unless that is all of them."""
+        said = [list(say(model)) for model in models]
+        for sentence in dict.fromkeys(sentence for own in said for sentence in own):
+            names = [model.name for model, own in zip(models, said, strict=True) if sentence in own]
+            yield sentence if len(names) == len(models) else f"{', '.join(names)}: {sentence}"
+
+    text = [*of_each(lambda model: [f"Dependent variable: {style.rename(model.results.panel.dep)}."])]
+    text += of_each(lambda model: [_method(model.results), *instrumented(model.results, style.rename)])
+    text += of_each(lambda model: [f"Standard errors, in parentheses, are {model.errors}."])
+    if any(NO_ERROR in row for part in table.parts for row in part):
+        text.append(f"{NO_ERROR} marks an estimate that has no valid standard error.")
+    text += _stars(models, style)
+    text += of_each(lambda model: model.notes())
+    if any(model.has_common_slopes for model in models):
+        text.append("A coefficient that does not switch is shown once, and holds in every regime.")
+    if style.omit:
+        text.append(f"Included but not shown: {', '.join(map(style.rename, style.omit))}.")
+    yield " ".join([*text, *of_each(lambda model: _conventions(model.results))])
+    if style.warnings:
+        yield from of_each(lambda model: [_renamed(diagnosis_of(note), style) for note in model.warnings])
+
+
+def _method(results: Results) -> str:
+    layout, factors = results.panel.layout, results.factors
+    effects = "individual and time effects" if layout.time_effects else "individual effects"
+    absorbed = ["a constant" if layout.individuals == 1 else effects]
+    if factors and factors.by_means:
+        absorbed.append(f"individual loadings on {factors.description} (common correlated effects)")
+    elif factors and factors.count:
+        chosen = "; their number is chosen from the data" * factors.automatic
+        absorbed.append(f"{count(factors.count, 'common factor')} (interactive effects{chosen})")
+    return f"Estimated by {results.estimator.description}, with {series(absorbed)}."
+
+
+def _stars(models: Sequence[Columns], style: Style) -> list[str]:
+    degrees = [column.df for model in models for column in model.columns if column.df is not None]
+    if not (style.stars and degrees):
+        return []
+    levels = [f"{'*' * number} p < {level:g}" for number, level in enumerate(style.stars, 1)]
+    laws = series(dict.fromkeys("t" if isfinite(df) else "normal" for df in degrees), "or")
+    return [f"{', '.join(reversed(levels))} (two-sided, {laws} distribution)."]
+
+
+def _conventions(results: Results) -> list[str]:
+    return [f"These are {results.conventions.description}."] * results.conventions.limited_to_r
+
+
+def _renamed(sentence: str, style: Style) -> str:
+    """A diagnosis names a variable in quotes, or bare after "in" or "for"."""
+    if not style.labels:
+        return sentence
+    names = "|".join(map(re.escape, sorted(style.labels, key=len, reverse=True)))
+    pattern = rf"'({names})'|(?:(?<=\bin )|(?<=\bfor ))({names})(?=[,.:;]| (?:is|rests|stays|coincide|for|at)\b)"
+    return re.sub(pattern, lambda found: style.rename(found[1] or found[2]), sentence)

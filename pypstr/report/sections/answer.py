@@ -1,0 +1,102 @@
+"""What a summary and a report open with: the verdict, the coefficients where the data are, and the main warning."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pypstr.notes.kind import diagnosis_of, weightiest
+from pypstr.post import points
+from pypstr.post.extreme_regimes import switching_names
+from pypstr.post.period_dummies import period_dummies
+from pypstr.report.blocks import Block, Caution, Exhibit, Facts, Heading, Note, Paragraph, Row, Table
+from pypstr.report.journal.style import Style
+from pypstr.report.regimes import point_name, point_rank
+from pypstr.report.sections import verdict
+from pypstr.report.sections.estimates import errors_kind, estimated_by
+from pypstr.report.sections.summary import size
+from pypstr.report.words import count, decimals, series
+from pypstr.results import Fit, Results
+
+_MOST_REGRESSORS = 5
+_OPTIONS = {"dynamic": "Dynamics", "factors": "Common shocks", "vcov": "Standard errors", "trim": "Range of c"}
+
+
+def answer(results: Results, digits: int, remedy: bool) -> Iterator[Block]:
+    """With `remedy` the warning also says what to type."""
+    fit, sentences = results.fit, list(verdict.verdict(results))
+    if fit is None:
+        yield Paragraph(" ".join(sentences))
+    else:
+        shown = [point for run in points.landmarks(fit) for point in run] or [()]
+        columns = points.coefficients_at(results, shown)
+        sentences += verdict.whereabouts(results, fit)
+        if len(shown) > 1 and verdict.is_supported(results):
+            sentences.append(_change(fit, shown, columns, digits))
+        yield Paragraph(" ".join(sentences))
+        yield _coefficients(results, fit, shown, columns, Style(digits))
+    if notes := results.notes():
+        main = weightiest(notes)
+        others = f" See also {count(len(notes) - 1, 'other warning')}, below." * (len(notes) > 1)
+        yield Caution((main if remedy else diagnosis_of(main)) + others)
+
+
+def _change(fit: Fit, shown: list[points.Point], columns: list[pd.DataFrame], digits: int) -> str:
+    names = switching_names(fit)
+    # Points that set different variables are not two ends of one change.
+    runs = {
+        point[0].variable: [j for j, one in enumerate(shown) if one[0].variable == point[0].variable] for point in shown
+    }
+    run = max(runs.values(), key=len) if len(runs) == 1 else next(iter(runs.values()))
+    name, *ends = points.clearest_change([columns[j] for j in run], names)
+    first, last = (
+        f"{decimals(columns[run[j]].loc[name, 'estimate'], digits)} at {point_name(shown[run[j]])}" for j in ends
+    )
+    if len(names) == 1:
+        return f"The coefficient of {name} goes from {first} to {last}."
+    return f"The coefficient that changes most clearly{f' with {shown[0][0].variable}' * (len(runs) > 1)} is that of {name}, from {first} to {last}."
+
+
+def _coefficients(
+    results: Results, fit: Fit, shown: list[points.Point], columns: list[pd.DataFrame], style: Style
+) -> Exhibit:
+    switching, dummies = switching_names(fit), period_dummies(results.panel)
+    ranked = sorted(columns[0].index, key=lambda name: (name not in switching, name in dummies))
+    names = [name for name in ranked[:_MOST_REGRESSORS] if name in switching or name not in dummies] or ranked[:1]
+    rows: list[Row] = []
+    for name in names:
+        above, below = zip(*(style.estimate(*column.loc[name], df=None) for column in columns), strict=True)
+        rows += [[name, *above], *[["", *below]] * (not fit.errors_mean_nothing)]
+    header: list[Row] = [["", "Coefficient"]]
+    if fit.transitions:
+        header = [["Coefficient of", *map(point_name, shown)], ["", *map(point_rank, shown)]]
+    errors = "There are no valid standard errors." if fit.errors_mean_nothing else "Standard errors are in parentheses."
+    notes = [errors, *["Other transition variables are at their medians."] * (len(points.observed(fit)) > 1)]
+    if left := len(ranked) - len(names):
+        notes.append(f"The estimates below have {count(left, 'more regressor')}.")
+    if both := [name for name in dict.fromkeys(fit.q_variables) if name in ranked]:
+        notes.append(f"The coefficient of {series(both)} leaves out the effect through the transition.")
+    return Exhibit(Table(header, [rows]), "", [" ".join(notes)])
+
+
+def grounds(results: Results) -> Iterator[Block]:
+    """What `fit` chose and why, and how the model stood up to its checks."""
+    if results.chosen:
+        yield Heading("What was chosen from the data, and why", 3)
+        shown = [one for one in results.chosen if one.option != "trim" or (results.fit and results.fit.transitions)]
+        yield Facts([(_OPTIONS.get(one.option, one.option), one.reason) for one in shown or results.chosen])
+    if results.fit:
+        yield Heading("Checks", 3)
+        yield from [Paragraph(results.robustness.summary)] if results.robustness else ()
+        yield Paragraph(" ".join(verdict.evaluation(results)))
+
+
+def caveat(results: Results) -> Note:
+    sample = " ".join([f"The data on {results.panel.dep} are {size(results.panel)}.", *estimated_by(results)])
+    if results.fit is None:
+        return Note(sample)
+    within = " within individuals" * (results.panel.layout.individuals > 1)
+    exogenous = "instruments, the other regressors" if results.choices.instruments else "regressors"
+    return Note(
+        f"{sample} The estimates are associations{within}, and are causal only if the {exogenous} and the transition "
+        f"variables are exogenous. Standard errors take the model's form as given, and are {errors_kind(results.fit)}."
+    )

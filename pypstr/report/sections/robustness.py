@@ -1,0 +1,33 @@
+"""The table of `robustness`."""
+
+from collections.abc import Iterator
+from math import isnan
+
+from pypstr.report.blocks import Block, Cell, Note, Number, Row, Table
+from pypstr.report.words import count, decimals, pvalue, significant, whole
+from pypstr.results import Check, Robustness
+
+_HOLDS = {True: "yes", False: "no", None: "not run"}
+
+
+def checks(found: Robustness) -> Iterator[Block]:
+    has_transition = found.variable is not None
+    header = ["Check", "Holds", "p-value", *["c", "Low", "High"] * has_transition, "Rows"]
+    yield Table.of(header, [_row(check, has_transition) for check in found.checks])
+    rule = "The linear model holds if p is above 0.05."
+    if has_transition:
+        rule = (
+            f"Low and High are the coefficient of {found.regressor} at the 10th and 90th percentiles of "
+            f"{found.variable}. The transition holds if p is at most 0.05 and the coefficients change the same way."
+        )
+    yield Note(f"The p-value is the bootstrap's, of homogeneity ({count(found.draws, 'draw')} in a check). {rule}")
+    yield Note(" ".join(f"{check.name.capitalize()}: {check.note}" for check in found.checks if check.note))
+
+
+def _row(check: Check, has_transition: bool) -> Row:
+    def cell(value: float, text: str) -> Cell:
+        return "" if isnan(value) else Number(text)
+
+    estimates = [cell(check.c, significant(check.c, 3)), *(cell(x, decimals(x, 3)) for x in (check.low, check.high))]
+    tested = [check.name.capitalize(), _HOLDS[check.holds], cell(check.pvalue, pvalue(check.pvalue, 3))]
+    return [*tested, *estimates * has_transition, whole(check.nobs) if check.nobs else ""]
