@@ -46,7 +46,8 @@ def observed(fit: Fit) -> dict[str, Floats]:
 
 def landmarks(fit: Fit) -> list[Run]:
     """Low, middle and high values of each variable, and others wherever those would miss a regime that has rows."""
-    variables, runs = observed(fit), []
+    variables = observed(fit)
+    runs: list[Run] = []
     for name, q in variables.items():
         values, chosen = np.percentile(q, _PERCENTILES), [9, 49, 89] if len(variables) == 1 else [9, 89]
         for g in (transition_at(fit, j, values) for j, one in enumerate(fit.transitions) if one.variable == name):

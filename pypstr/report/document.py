@@ -8,12 +8,12 @@ from pypstr._version import __version__
 from pypstr.arguments import as_list
 from pypstr.companions.threshold.fit import ThresholdFit, origin_of
 from pypstr.notes.r_numbers import CALLS_DO_NOT_REPEAT
-from pypstr.report import journal
+from pypstr.report import answer, journal
 from pypstr.report.blocks import Block, Caution, Code, Facts, Heading, Note, Panels, Paragraph
 from pypstr.report.formats import html
 from pypstr.report.printout import not_computed
 from pypstr.report.record import seeds_used
-from pypstr.report.sections import answer, diagnostics, estimates, robustness, selection, summary, tests, threshold
+from pypstr.report.sections import diagnostics, estimates, robustness, selection, summary, tests, threshold
 from pypstr.report.threshold import call
 from pypstr.results import Results
 

@@ -7,10 +7,11 @@ from typing import Any
 from pypstr import arguments
 from pypstr._version import __version__
 from pypstr.errors import PSTRError
+from pypstr.report import answer
 from pypstr.report.blocks import Block, Caution, Heading, Note, Paragraph, with_text
 from pypstr.report.formats import html, latex, markdown, text
 from pypstr.report.formats.characters import encodable
-from pypstr.report.sections import answer, estimates, selection, summary, tests
+from pypstr.report.sections import estimates, selection, summary, tests
 from pypstr.report.words import count, series
 from pypstr.results import SECTIONS, Results
 

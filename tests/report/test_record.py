@@ -5,8 +5,8 @@ import pytest
 from tests.report.shown_models import AWKWARD, FITTED, STATES, shown
 
 KEYS = (
-    "format_version version compat nobs data model est se pvalues cov transitions regimes fit search tests evaluation "
-    "selection warnings seed calls"
+    "format_version version compat nobs data estimator options factors model common est se pvalues cov transitions "
+    "regimes fit search tests evaluation selection choices robustness warnings seed calls"
 )
 
 

@@ -61,9 +61,7 @@ def _moved_by(model: Model) -> list[str]:
     """A linear fit, which `select` may leave, is the same at any value of a candidate."""
     if isinstance(model, ThresholdFit):
         return [model.tvar]
-    return (
-        [one.variable for one in model.fit.transitions] if model.fit and model.fit.transitions else [*model.panel.tvars]
-    )
+    return [one.variable for one in (model.fit.transitions if model.fit else ())] or [*model.panel.tvars]
 
 
 def _resolved(style: Style, fits: Sequence[Model], variables: Sequence[str]) -> Style:
@@ -72,9 +70,7 @@ def _resolved(style: Style, fits: Sequence[Model], variables: Sequence[str]) -> 
     at, moving = style.at, [name for one in fits for name in _moved_by(one)]
     if isinstance(at, Mapping):
         if not at:
-            raise PSTRError(
-                'at is empty. Give values or percentiles of the transition variable, as in at=[1.2, "90%"].'
-            )
+            raise PSTRError('at is empty. Give values or percentiles, as in at=[1.2, "90%"].')
         at = {among(name, moving, "at", "transition variable"): given for name, given in at.items()}
     return replace(
         style,

@@ -19,12 +19,18 @@ Entries = dict[str | Symbol, list[list[Cell]]]
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`coefficients` has `estimate` and `se` by regressor. Without the `df` of their t distribution they get no stars."""
+    """`coefficients` has `estimate` and `se` by regressor. Stars need the `df` of their t distribution."""
 
     title: str | Symbol
     coefficients: pd.DataFrame
     df: float | None
     subtitle: str = ""
+
+    def cells(self, name: str, style: Style) -> tuple[Cell, Cell]:
+        if name not in self.coefficients.index:
+            return "", ""
+        value, error = self.coefficients.loc[name]
+        return style.estimate(value, error, self.df)
 
 
 class Columns:
@@ -62,12 +68,7 @@ class Columns:
     def slopes(self) -> Entries:
         entries: Entries = {}
         for name in self.regressors:
-            pairs = [
-                self.style.estimate(*one.coefficients.loc[name], df=one.df)
-                if name in one.coefficients.index
-                else ("", "")
-                for one in self.columns
-            ]
+            pairs = [one.cells(name, self.style) for one in self.columns]
             lines = [list(line) for line in zip(*pairs, strict=True)]
             entries[name] = lines if name in self.switching else [self.across(line[0]) for line in lines]
         return entries

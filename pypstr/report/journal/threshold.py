@@ -19,7 +19,7 @@ class ThresholdColumns(Columns):
         super().__init__(name, style)
         self.fit, self.results, self.goodness = fit, origin_of(fit).results, origin_of(fit).goodness
         self.errors, self.warnings, self.switching = errors_note(fit), fit.warnings, self.results.panel.indep_k
-        self.runs = asked_for({fit.tvar: origin_of(fit).q}, style.at) if style.wants_points else []
+        self.runs = asked_for({fit.tvar: origin_of(fit).regimes.sample.q}, style.at) if style.wants_points else []
         self.levels = list(self._at_points() if self.runs else self._in_regimes())
         self.changes = list(self._changes()) if style.differences else []
 

@@ -9,6 +9,7 @@ from pypstr.post import points
 from pypstr.post.extreme_regimes import switching_names
 from pypstr.post.period_dummies import period_dummies
 from pypstr.report.blocks import Block, Caution, Exhibit, Facts, Heading, Note, Paragraph, Row, Table
+from pypstr.report.journal.columns import Column
 from pypstr.report.journal.style import Style
 from pypstr.report.regimes import point_name, point_rank
 from pypstr.report.sections import verdict
@@ -27,11 +28,12 @@ def answer(results: Results, digits: int, remedy: bool) -> Iterator[Block]:
     if fit is None:
         yield Paragraph(" ".join(sentences))
     else:
-        shown = [point for run in points.landmarks(fit) for point in run] or [()]
+        runs = points.landmarks(fit)
+        shown = [point for run in runs for point in run] or [()]
         columns = points.coefficients_at(results, shown)
         sentences += verdict.whereabouts(results, fit)
-        if len(shown) > 1 and verdict.is_supported(results):
-            sentences.append(_change(fit, shown, columns, digits))
+        if runs and len(runs[0]) > 1 and verdict.is_supported(results):
+            sentences.append(_change(fit, runs[0], columns, digits))
         yield Paragraph(" ".join(sentences))
         yield _coefficients(results, fit, shown, columns, Style(digits))
     if notes := results.notes():
@@ -40,20 +42,13 @@ def answer(results: Results, digits: int, remedy: bool) -> Iterator[Block]:
         yield Caution((main if remedy else diagnosis_of(main)) + others)
 
 
-def _change(fit: Fit, shown: list[points.Point], columns: list[pd.DataFrame], digits: int) -> str:
+def _change(fit: Fit, run: points.Run, columns: list[pd.DataFrame], digits: int) -> str:
+    """Along the first variable, whose points are the first columns."""
     names = switching_names(fit)
-    # Points that set different variables are not two ends of one change.
-    runs = {
-        point[0].variable: [j for j, one in enumerate(shown) if one[0].variable == point[0].variable] for point in shown
-    }
-    run = max(runs.values(), key=len) if len(runs) == 1 else next(iter(runs.values()))
-    name, *ends = points.clearest_change([columns[j] for j in run], names)
-    first, last = (
-        f"{decimals(columns[run[j]].loc[name, 'estimate'], digits)} at {point_name(shown[run[j]])}" for j in ends
-    )
-    if len(names) == 1:
-        return f"The coefficient of {name} goes from {first} to {last}."
-    return f"The coefficient that changes most clearly{f' with {shown[0][0].variable}' * (len(runs) > 1)} is that of {name}, from {first} to {last}."
+    name, *ends = points.clearest_change(columns[: len(run)], names)
+    first, last = (f"{decimals(columns[j]['estimate'][name], digits)} at {point_name(run[j])}" for j in ends)
+    clearest = ", which changes most clearly," * (len(names) > 1)
+    return f"The coefficient of {name}{clearest} goes from {first} to {last}."
 
 
 def _coefficients(
@@ -64,7 +59,7 @@ def _coefficients(
     names = [name for name in ranked[:_MOST_REGRESSORS] if name in switching or name not in dummies] or ranked[:1]
     rows: list[Row] = []
     for name in names:
-        above, below = zip(*(style.estimate(*column.loc[name], df=None) for column in columns), strict=True)
+        above, below = zip(*(Column("", one, None).cells(name, style) for one in columns), strict=True)
         rows += [[name, *above], *[["", *below]] * (not fit.errors_mean_nothing)]
     header: list[Row] = [["", "Coefficient"]]
     if fit.transitions:
