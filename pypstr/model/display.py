@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pypstr.arguments import as_list, flag
 from pypstr.errors import PSTRError
 from pypstr.model.base import HasResults, results_of
+from pypstr.model.shared_docs import sharing
 from pypstr.notes.kind import warn
 from pypstr.notes.specification import SAME_MODEL
 from pypstr.report.files import write_atomically
@@ -19,11 +20,26 @@ if TYPE_CHECKING:
 
 
 class Display(HasResults):
+    @sharing
     def print(self, mode: Any = "summary", format: str = "simple", digits: int = 4) -> None:
-        """Print sections: "summary", "tests", "estimates", "evaluation" or "all", a prefix, or a list of them.
+        """Print some of R's four sections, and then every warning. `print(m)` gives all, under the answer.
 
-        `format` is "simple", "pipe" (Markdown) or "latex". As in R, `digits` counts the significant digits of
-        estimates and the decimals of tests. Every warning is repeated at the end.
+        Parameters
+        ----------
+        mode : str or list of str
+            "summary", "tests", "estimates", "evaluation" or "all". A prefix means each section that starts with it.
+        format : {"simple", "pipe", "latex"}
+            Plain text, Markdown or LaTeX.
+        digits : int
+            As in R: the significant digits of estimates, and the decimals of tests.
+
+        Returns
+        -------
+        None
+
+        {example}
+        >>> m.EstPSTR(iq="q").print("estimates")  # doctest: +ELLIPSIS
+        pypstr ...
         """
         from pypstr.report import printout
 
@@ -31,18 +47,49 @@ class Display(HasResults):
         blocks = printout.printout(self._results, printout.sections_meant(mode), printout.checked_digits(digits))
         print(printout.for_stdout(blocks, render))
 
+    @sharing
     def summary(self, *, digits: int = 4) -> "Summary":
-        """All that has been computed, to print or to show in a notebook. It has `as_text`, `as_latex` and others."""
+        """The answer, and then all that has been computed. `print(m)` and a notebook show the same.
+
+        It opens with the verdict, the coefficients at low, middle and high q, and the main warning. Then come what
+        `fit` chose, the checks, and R's sections.
+
+        Parameters
+        ----------
+        digits : int
+            The significant digits of estimates, and the decimals of tests. The opening table has one decimal fewer.
+
+        Returns
+        -------
+        Summary
+            Print it, or leave it last in a notebook cell. `as_text()`, `as_markdown()`, `as_latex()` and `as_html()`
+            give it as a string.
+
+        {example}
+        >>> text = m.LinTest().EstPSTR(iq="q").summary().as_text()
+        """
         from pypstr.report import printout
 
         return printout.Summary(tuple(printout.overview(self._results, printout.checked_digits(digits))))
 
+    @sharing
     def to_dict(self) -> dict[str, Any]:
-        """The results in types that `json.dumps` takes, with None for NaN. It has nothing that grows with the rows."""
+        """The results in a form to store or to hand to another program. A pickle is no stored format.
+
+        Returns
+        -------
+        dict
+            Of types that `json.dumps` takes, with None for NaN, and with nothing that grows with the rows. Within one
+            `format_version` keys may be added, but none is removed or changes its meaning.
+
+        {example}
+        >>> gamma = m.EstPSTR(iq="q").to_dict()["est"]["gamma"]
+        """
         from pypstr.report import record
 
         return record.as_dict(self._results)
 
+    @sharing
     def report(
         self,
         path: str | os.PathLike[str],
@@ -50,10 +97,29 @@ class Display(HasResults):
         diagnostics: "bool | Iterable[Finding]" = False,
         threshold: "bool | ThresholdFit" = False,
     ) -> Path:
-        """Write one self-contained HTML file: the finding, the data, all that has been computed, plots and the calls.
+        """Write one self-contained HTML file, for a co-author or a referee.
 
-        `diagnostics=True` also runs the companion tests and rival models. Findings already computed do as well.
-        `threshold` adds a section on the threshold model: give one from `alternatives.threshold_model`, or True.
+        It opens with the verdict, the coefficients and their plot, and the table of `robustness` if that has been run.
+        Then come the data, the tests, the estimates, the warnings, other plots, and the calls that repeat it all.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. An earlier report is replaced, but a file of another kind never is.
+        diagnostics : bool or list
+            True also runs the companion tests and rival models. Findings from `diagnostics.run_all` do as well.
+        threshold : bool or ThresholdModel
+            Adds a section on the threshold model: one from `alternatives.threshold_model`, or True to fit one.
+
+        Returns
+        -------
+        Path
+            The file written.
+
+        {example}
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = m.LinTest().report(f"{folder}/report.html")
         """
         from pypstr.report import document, export
 
@@ -106,6 +172,7 @@ class Display(HasResults):
         return printout.one_line(self._results)
 
 
+@sharing
 def table(
     models: Any,
     format: str | None = None,
@@ -121,14 +188,47 @@ def table(
     label: str | None = None,
     stars: Any = True,
 ) -> Any:
-    """A journal's table of one fitted model, a list of them, or a dict of them by name, with a column per regime.
+    """A journal's table of one or several fitted models, with standard errors, tests and notes.
 
-    A model may also be one from `alternatives.threshold_model`.
+    A model has a column for each extreme regime. If one of those holds under 5% of the rows, is not approached, or has
+    no valid standard errors, the columns are percentiles of q instead.
 
-    `format` is "text", "markdown", "html" or "latex", which give a string, or "docx" ("word"), which gives bytes. By
-    default it follows the ending of `path`, where the table is also written, and is otherwise "text". `differences`
-    adds a column of each transition's own coefficients. `omit` names regressors to leave out, such as year dummies.
-    `warnings=False` leaves the warnings out of the notes.
+    Parameters
+    ----------
+    models : PSTR, ThresholdModel, list or dict
+        A fitted model, a list of them, or a dict of them by name.
+    format : {"text", "markdown", "html", "latex", "docx", "xlsx", "frame"}, optional
+        By default it follows the ending of `path`, and is otherwise "text".
+    path : str or Path, optional
+        Also writes the table there: .txt, .md, .html, .tex, .docx or .xlsx.
+    caption : str
+        A title above the table.
+    digits : int
+        The decimals. A small number gets more, so that it keeps two significant digits.
+    differences : bool
+        Adds a column with the change in each coefficient: between the regimes, or from the first point to the last.
+    omit : str or list, optional
+        Regressors to leave out, such as year dummies. The notes name them.
+    warnings : bool
+        False leaves the models' warnings out of the notes.
+    at : list, dict or "regimes", optional
+        A column for each value or percentile of q, as in `[1.2, "90%"]`, or with a dict for each combination of several
+        variables' values. "regimes" gives the extreme regimes even where they are extrapolations.
+    labels : dict, optional
+        The text to show for a variable or a row, as in `{"log(gdp)": "Income", "Individuals (N)": "Countries"}`.
+    label : str, optional
+        The key of LaTeX's label, as in "tab:main", and in HTML the table's id.
+    stars : bool or list of float
+        False for none, or the levels, as in `[0.05, 0.01]`. True means 0.1, 0.05 and 0.01.
+
+    Returns
+    -------
+    str, bytes or DataFrame
+        Bytes for "docx" and "xlsx". The frame holds the printed texts, and has the notes in `.attrs["notes"]`.
+
+    {example}
+    >>> m = m.EstPSTR(iq="q")
+    >>> latex = pypstr.table(m, "latex", at=["10%", "90%"], labels={"x1": "Debt"}, label="tab:main")
     """
     from pypstr.companions.threshold.fit import ThresholdFit
     from pypstr.report import export, journal, printout

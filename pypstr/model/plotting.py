@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pypstr import arguments
 from pypstr.model.base import HasResults
+from pypstr.model.shared_docs import sharing
 from pypstr.parallel import one_blas_thread
 from pypstr.post.inference import confidence_level
 from pypstr.post.which_transition import transition_index
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 
 class Plotting(HasResults):
+    @sharing
     def plot_transition(
         self,
         size: float = 1.5,
@@ -26,11 +28,26 @@ class Plotting(HasResults):
         log_scale: bool | None = None,
         ax: Any = None,
     ) -> "Figure":
-        """The transition function, with a circle of `size` and `color` for each observation.
+        """The transition function g against q, with a circle for each observation and a dotted line at each c.
 
-        `fill` shades the observed range of q, and `alpha` is the opacity of that and of the circles. `transition` is a
-        number from 1, the name of its variable, or with `common=False` that of a regressor.
-        By default a positive, heavy-tailed q gets a log scale.
+        Parameters
+        ----------
+        size : float
+            The size of the circles.
+        color : str or tuple
+            Any matplotlib colour, or one of R's names.
+        xlim, ylim : pair of float, optional
+            The ends of the axes.
+        fill : str or tuple, optional
+            A colour that shades the observed range of q.
+        alpha : float, optional
+            The opacity of that shade and of the circles, from 0 to 1.
+        {transition}
+        {log_scale}
+        {figure}
+
+        {example}
+        >>> figure = m.EstPSTR(iq="q").plot_transition()
         """
         from pypstr.report.plots import colours, options, sheet
         from pypstr.report.plots.transition import draw_transition, transition_span
@@ -41,6 +58,7 @@ class Plotting(HasResults):
         heights, shade = options.axis_limits(ylim, "ylim"), None if fill is None else colours.colour(fill, "fill")
         return draw_transition(sheet.Sheet(ax), fit, which, span, pen, heights, shade, options.opacity(alpha))
 
+    @sharing
     def plot_coefficients(
         self,
         vars: Any = None,
@@ -54,10 +72,25 @@ class Plotting(HasResults):
         log_scale: bool | None = None,
         ax: Any = None,
     ) -> "Figure":
-        """β₀ + β₁g against q with a pointwise band, in a panel for each of `vars`.
+        """Each coefficient, β₀ + β₁g, against q with a pointwise band. Other transition variables are at their medians.
 
-        `vars` are names, or positions from 1, among the regressors that switch; by default all. `curves` is any of
-        "coefficient", "se" and "pvalue". Other transition variables are held at their medians.
+        Parameters
+        ----------
+        vars : str, int or list, optional
+            Names, or positions from 1, among the regressors that switch. By default all.
+        length_out : int
+            The number of points on each curve.
+        {pen}
+        curves : str or list of str
+            Any of "coefficient", "se" and "pvalue". All three are R's plot.
+        level : float
+            The confidence level of the band.
+        {transition}
+        {log_scale}
+        {figure}
+
+        {example}
+        >>> figure = m.EstPSTR(iq="q").plot_coefficients("x1")
         """
         from pypstr.report.plots import options, sheet
         from pypstr.report.plots.coefficients import CURVES, draw_coefficients
@@ -72,6 +105,7 @@ class Plotting(HasResults):
         rest = options.grid_size(length_out), confidence_level(level, None), arguments.choices(curves, "curves", CURVES)
         return draw_coefficients(sheet.Sheet(ax), self._results, which, names, span, pen, *rest)
 
+    @sharing
     def plot_response(
         self,
         vars: Any = None,
@@ -83,9 +117,22 @@ class Plotting(HasResults):
         transition: int | str = 1,
         ax: Any = None,
     ) -> "Figure":
-        """(β₀ + β₁g)·x for each x of `vars`: contours over q and x, or a curve if x is q.
+        """A regressor's part in y, (β₀ + β₁g)·x: contours over q and x, a curve if x is q, or a surface on 3-D axes.
 
-        `log_scale` and `length_out` take one value, or one for x and one for q. On 3-D axes it draws the surface.
+        Parameters
+        ----------
+        vars : str, int or list, optional
+            Names, or positions from 1, among the regressors that switch. By default all.
+        log_scale : bool or pair of bool
+            Whether the axes are logarithmic: one value, or one for x and one for q.
+        length_out : int or pair of int
+            The number of points along each axis, likewise.
+        {pen}
+        {transition}
+        {figure}
+
+        {example}
+        >>> figure = m.EstPSTR(iq="q").plot_response("x1")
         """
         from pypstr.report.plots import options, sheet
         from pypstr.report.plots.response import draw_response
@@ -96,6 +143,7 @@ class Plotting(HasResults):
         names, points = options.switching_names(fit, which, vars), options.grid_sizes(length_out)
         return draw_response(sheet.Sheet(ax), self._results, which, names, pen, (log_x, log_q), points)
 
+    @sharing
     def plot_target(
         self,
         im: int = 1,
@@ -111,8 +159,26 @@ class Plotting(HasResults):
     ) -> "Figure":
         """The sum of squared residuals over two of (δ, c₁, …, c_m), with the estimate and its rival minima marked.
 
-        With `iq` it is that of the model with this one transition, of order `im`, fitted or not; without, that of the
-        fitted model. `basedon` has the two positions, from 1, that run `from_` `to`, and `par` holds the others.
+        Parameters
+        ----------
+        im : int
+            With `iq`, the order of the transition.
+        iq : str or int, optional
+            Draws the model with this one transition, fitted or not. Without it, the fitted model.
+        par : list of float, optional
+            Values of (δ, c₁, …, c_m), with δ = log γ, for the parameters that are held. By default the estimate, or
+            with `iq` R's starting values.
+        basedon : pair of int
+            The positions, from 1, of the two parameters that vary.
+        from_, to : pair of float, optional
+            Where those two start and end.
+        length_out : int or pair of int
+            The number of points along each axis. Each point of the grid is a regression.
+        {transition}
+        {figure}
+
+        {example}
+        >>> figure = m.EstPSTR(iq="q").plot_target(length_out=10)
         """
         from pypstr.report.plots import options, sheet
         from pypstr.report.plots.target import choose_axes, choose_landscape, draw_target
@@ -123,20 +189,44 @@ class Plotting(HasResults):
             landscape = choose_landscape(self._results, im, iq, par, transition)
             return draw_target(sheet.Sheet(ax), landscape, choose_axes(landscape, basedon), starts, ends, points)
 
+    @sharing
     def plot_regimes(self, *, individuals: Any = None, transition: int | str = 1, ax: Any = None) -> "Figure":
-        """g in each period, a row for each of `individuals`; by default for all, ranked by their mean g."""
+        """Each individual's regime over time: g in each period, from light at 0 to dark at 1.
+
+        Parameters
+        ----------
+        individuals : list, optional
+            The labels of those to show, in order. By default all, ranked by their mean g.
+        {transition}
+        {figure}
+
+        {example}
+        >>> figure = m.EstPSTR(iq="q").plot_regimes()
+        """
         from pypstr.report.plots import sheet
         from pypstr.report.plots.regimes import draw_regimes
 
         which = transition_index(self._results.require_transition("plot_regimes"), transition)
         return draw_regimes(sheet.Sheet(ax), self._results, which, individuals)
 
+    @sharing
     def plot_time_effects(
         self, dummies: Any = None, *, level: float = 0.95, color: Any = "blue", size: float = 1.5, ax: Any = None
     ) -> "Figure":
         """The time effects with a pointwise band: those of `time_effects=True`, or of the period dummies in `indep`.
 
-        `dummies` picks some of those columns; by default all are found.
+        Parameters
+        ----------
+        dummies : list of str, optional
+            Some of those dummies. By default all are found.
+        level : float
+            The confidence level of the band.
+        {pen}
+        {figure}
+
+        {example}
+        >>> m = pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", entity="unit", time="year", time_effects=True)
+        >>> figure = m.EstPSTR(iq="q").plot_time_effects()
         """
         from pypstr.report.plots import options, sheet
         from pypstr.report.plots.time_effects import draw_time_effects

@@ -55,6 +55,29 @@ _PASSAGES = {
         client : dask.distributed.Client, optional
             A cluster to share the draws with instead.
         """,
+    "pen": """
+        color : str or tuple
+            Any matplotlib colour, or one of R's names.
+        size : float
+            The width of the line, in points.
+        """,
+    "transition": """
+        transition : int or str
+            Which one: its number from 1, its variable ("t/T" for time), or with `common=False` its regressor.
+        """,
+    "log_scale": """
+        log_scale : bool, optional
+            Whether q's axis is logarithmic. By default it is if q is positive and heavy-tailed.
+        """,
+    "figure": """
+        ax : Axes or list of Axes, optional
+            Your own matplotlib axes, one for each panel.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Save it with `savefig`, or leave it last in a notebook cell.
+        """,
     "itself": """
         Returns
         -------

@@ -39,7 +39,7 @@ def answer(results: Results, digits: int, remedy: bool) -> Iterator[Block]:
     if notes := results.notes():
         main = weightiest(notes)
         others = f" See also {count(len(notes) - 1, 'other warning')}, below." * (len(notes) > 1)
-        yield Caution((main if remedy else diagnosis_of(main)) + others)
+        yield Caution((main if remedy else diagnosis_of(main) or main) + others)
 
 
 def _change(fit: Fit, run: points.Run, columns: list[pd.DataFrame], digits: int) -> str:
@@ -91,7 +91,8 @@ def caveat(results: Results) -> Note:
         return Note(sample)
     within = " within individuals" * (results.panel.layout.individuals > 1)
     exogenous = "instruments, the other regressors" if results.choices.instruments else "regressors"
+    exogenous += " and the transition variables" * bool(results.fit.transitions)
     return Note(
-        f"{sample} The estimates are associations{within}, and are causal only if the {exogenous} and the transition "
-        f"variables are exogenous. Standard errors take the model's form as given, and are {errors_kind(results.fit)}."
+        f"{sample} The estimates are associations{within}, and are causal only if the {exogenous} "
+        f"are exogenous. Standard errors take the model's form as given, and are {errors_kind(results.fit)}."
     )

@@ -17,6 +17,7 @@ from tests.report.shown_models import AWKWARD, STATES, homogeneous, model, panel
 def no_plots(monkeypatch):
     """Drawing takes most of a report's time, and has tests of its own."""
     monkeypatch.setattr(plots, "figures_for", lambda results: iter(()))
+    monkeypatch.setattr(plots, "coefficient_figures", lambda results: iter(()))
 
 
 def report(m, folder, **options):
@@ -60,7 +61,7 @@ def test_every_state_reports_its_warnings_and_version(state, tmp_path, no_plots)
         ("linear", "nothing here shows whether the coefficients vary", "rejected"),
         ("R2", "not valid, so no conclusion is drawn", "Constancy"),
         ("one series", "(wild bootstrap, order 1, p < 0.05)", "cluster bootstrap"),
-        ("additive", "for the middle 80% of the rows", "percentiles"),
+        ("additive", "2 transitions, in q and q2", "tests support"),
     ],
 )
 def test_the_finding_claims_what_the_tests_support(state, said, unsaid, tmp_path, no_plots):
@@ -76,7 +77,9 @@ def test_a_transition_without_evidence_is_not_presented_as_a_finding(tmp_path, n
 
 def test_the_finding_quotes_coefficients_inside_the_data(tmp_path, no_plots):
     m = shown("selected")
-    quoted = re.search(r"of x1 is (\S+) .*? where q is low and (\S+) ", finding(m, tmp_path)).groups()
+    quoted = re.search(
+        r"of x1, which changes most clearly, goes from (\S+) at q = \S+ to (\S+) ", finding(m, tmp_path)
+    ).groups()
     weights = 1 / (1 + np.exp(-m.gamma * (np.quantile(m.mQ[:, 0], [0.1, 0.9]) - m.c)))
     assert list(map(float, quoted)) == pytest.approx(m.est["x1_0"] + m.est["x1_1"] * weights, abs=0.005)
 

@@ -50,13 +50,13 @@ def test_each_model_keeps_its_own_columns():
 
 def test_a_regressor_only_in_the_switching_part_is_zero_in_the_first_regime():
     m = pypstr.PSTR(panel(), "y", "x2", "x1", "q", entity="unit", time="year").EstPSTR(iq="q")
-    assert rows(m)["x1"][0] == ["0", f"{m.est['x1_1']:.3f}***"]
+    assert rows(m, at="regimes")["x1"][0] == ["0", f"{m.est['x1_1']:.3f}***"]
 
 
 def test_a_regime_with_no_rows_is_not_called_low():
     m = pypstr.PSTR(panel().eval("q = q + 10"), "y", "x1", tvars="q", iT=8)
     m.EstPSTR(iq=1, par=[0.3, 0], vLower=0.01, vUpper=0.01)
-    assert cells(html.fromstring(pypstr.table(m, "html")))[0] == ["", "g = 0, not observed", "High q"]
+    assert cells(html.fromstring(pypstr.table(m, "html", at="regimes")))[0] == ["", "g = 0, not observed", "High q"]
 
 
 def test_errors_clustered_on_one_series_earn_no_stars():
@@ -66,7 +66,7 @@ def test_errors_clustered_on_one_series_earn_no_stars():
 def test_notes_keep_the_warnings_and_never_hide_invalid_tests():
     m = shown("R2")
     with_them, without = (visible(html.fromstring(pypstr.table(m, "html", warnings=flag))) for flag in (True, False))
-    assert all(note in with_them and note not in without for note in m.warnings)
+    assert all(note.diagnosis in with_them and note.diagnosis not in without for note in m._results.notes())
     assert "not valid" in without
 
 
@@ -120,7 +120,7 @@ def test_word_has_the_same_cells(tmp_path):
         ([], {}, "at least one"),
         (["linear", "new"], {}, r"\(2\) is not"),
         (["linear"], {"format": "pdf"}, "format must be"),
-        (["linear"], {"path": "t.xlsx"}, "does not tell the format"),
+        (["linear"], {"path": "t.csv"}, "does not tell the format"),
         (["linear"], {"path": "t.docx", "format": "latex"}, "cannot be written"),
         (["linear"], {"path": "absent/t.tex"}, "Cannot write"),
         (["linear"], {"omit": "x11"}, "Did you mean 'x1'"),

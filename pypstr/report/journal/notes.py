@@ -34,7 +34,9 @@ def notes(models: Sequence[Columns], table: Table, style: Style) -> Iterator[str
         text.append(f"Included but not shown: {', '.join(map(style.rename, style.omit))}.")
     yield " ".join([*text, *of_each(lambda model: _conventions(model.results))])
     if style.warnings:
-        yield from of_each(lambda model: [_renamed(diagnosis_of(note), style) for note in model.warnings])
+        yield from of_each(
+            lambda model: [_renamed(diagnosis_of(note), style) for note in model.warnings if diagnosis_of(note)]
+        )
 
 
 def _method(results: Results) -> str:
