@@ -9,6 +9,7 @@ from pypstr._version import __version__
 from pypstr.model import PSTR, results_of
 
 NewPSTR = PSTR
+_PARAMETERS = "Parameters\n----------\n"
 
 
 def as_function(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -37,8 +38,16 @@ def _signed(function: Callable[..., Any], method: Callable[..., Any], model: str
     signature = inspect.signature(method)
     first, *rest = signature.parameters.values()
     function.__signature__ = signature.replace(parameters=[first.replace(name=model), *rest])  # type: ignore[attr-defined]
+    parameter = f"{model} : PSTR\n    The model, as `NewPSTR` or `PSTR` makes it.\n"
+    function.__doc__ = _with_first(inspect.getdoc(method) or "", parameter)
     function.__module__, function.__qualname__ = __name__, method.__name__
     return function
+
+
+def _with_first(doc: str, parameter: str) -> str:
+    if _PARAMETERS in doc:
+        return doc.replace(_PARAMETERS, _PARAMETERS + parameter, 1)
+    return doc.replace("Returns\n", f"{_PARAMETERS}{parameter}\nReturns\n", 1)
 
 
 LinTest = as_function(PSTR.LinTest)
@@ -56,5 +65,17 @@ plot_transition = as_plot(PSTR.plot_transition)
 
 
 def version() -> str:
-    """The version of pypstr."""
+    """The version of pypstr.
+
+    Returns
+    -------
+    str
+        The same as `pypstr.__version__`.
+
+    Examples
+    --------
+    >>> import pypstr
+    >>> pypstr.version() == pypstr.__version__
+    True
+    """
     return __version__

@@ -12,8 +12,8 @@ LAGGED_DEPENDENT = Kind(
 
 WEAK_INSTRUMENTS = Kind(
     "weak-instruments",
-    "The instruments are weak for {terms} (first-stage F below {least:g}). The estimates lean towards those of least "
-    "squares, and intervals and tests are not reliable.",
+    "The instruments are weak for {terms}: the first-stage F is below {least:g}. The estimates lean towards those"
+    " of least squares, and intervals and tests are not reliable.",
     "{fix}, or let fewer endogenous regressors switch. pypstr.diagnostics.instrument_tests has the details.",
     rank=2,
 )

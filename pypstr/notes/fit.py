@@ -2,16 +2,20 @@
 
 from pypstr.notes.kind import Kind
 
-PAR_IGNORED = Kind("option-ignored", "par is ignored: without iq the model is linear.", "Give iq to fit a transition.")
+PAR_IGNORED = Kind(
+    "option-ignored",
+    "The starting values were not used.",
+    "par is ignored: without iq the model is linear. Give iq to fit a transition.",
+)
 BOX_IGNORED = Kind(
     "option-ignored",
-    'vLower and vUpper are ignored: only method="L-BFGS-B" uses them.',
-    "trim= (--trim) narrows the range of c.",
+    "The bounds given for the search were not used.",
+    'vLower and vUpper are ignored: only method="L-BFGS-B" uses them. trim= (--trim) narrows the range of c.',
 )
 PAR_OUTSIDE = Kind(
     "start-outside",
-    "par is outside the limits of gamma or the range of q; the search started from the nearest limit.",
-    "",
+    "The search started from the nearest limit, not from the values given.",
+    "par is outside the limits of gamma or the range of q.",
 )
 RENAMED = Kind("renamed-slope", "'{old}' is a transition's parameter; the coefficient is '{new}'.", "", rank=8)
 TERM_DROPPED = Kind(
@@ -32,9 +36,9 @@ STOPPED_SHORT = Kind(
 )
 BOX_EDGE = Kind(
     "no-minimum",
-    "{shown} is on the edge of the box searched, which vLower and vUpper set as distances from the start, so it is no "
-    "minimum.",
-    'Widen the box, or use compat="corrected" with method="global".',
+    "{shown} is on the edge of the box searched, so it is no minimum.",
+    'vLower and vUpper set the box, as distances from the start. Widen it, or use compat="corrected" with '
+    'method="global".',
     rank=1,
 )
 NOT_CONVERGED = Kind(

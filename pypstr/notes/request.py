@@ -3,5 +3,7 @@
 from pypstr.notes.kind import Kind
 
 ORDER_IGNORED = Kind(
-    "order-ignored", "im is ignored: without iq the model has no transition in q.", "Give iq to fit one."
+    "order-ignored",
+    "The model has no transition in q, so the order given was not used.",
+    "im is ignored without iq. Give iq to fit a transition.",
 )

@@ -15,8 +15,8 @@ SINGLE_ROWS = Kind(
 )
 UNLABELLED_VALUES = Kind(
     "unlabelled-values",
-    "vq has no labels that surely match the data's rows; its values are taken {how}.",
-    "A column name is safer.",
+    "The values tested against are taken {how}.",
+    "vq has no labels that surely match the data's rows. A column name is safer.",
     rank=3,
 )
 MISSING_PREDICTIONS = Kind("missing-predictions", "{count} of {total} predictions are NaN: {why}.", "")

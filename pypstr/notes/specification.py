@@ -4,15 +4,15 @@ from pypstr.notes.kind import Kind
 
 DEPENDENT_CANDIDATE = Kind(
     "dependent-candidate",
-    "The dependent variable '{name}' is in tvars.",
-    "q must be exogenous: use its lag instead.",
+    "The dependent variable '{name}' is a candidate for the transition variable, which must be exogenous.",
+    "It is in tvars: use its lag instead.",
     rank=1,
 )
 SWITCHES_ONLY = Kind(
     "switches-only",
-    "{names} can switch but is not in indep, so the tests mix its plain effect with heterogeneity and depend on the "
-    "origin of q.",
-    "Add it to indep (--indep) unless it has no effect in the lower regime.",
+    "{names} enters only through the transition, so the tests mix its plain effect with heterogeneity and depend "
+    "on the origin of q.",
+    "It can switch but is not in indep: add it (--indep) unless it has no effect in the lower regime.",
     rank=3,
 )
 ORDER_NOT_USED = Kind(
@@ -20,7 +20,10 @@ ORDER_NOT_USED = Kind(
 )
 NOT_EVALUATED = Kind("not-evaluated", "The fit could not be evaluated.", "{why}")
 MOST_TRANSITIONS = Kind(
-    "most-transitions", "Heterogeneity remains, but max_transitions={most} allows no further transition.", "", rank=4
+    "most-transitions",
+    "Heterogeneity remains, but the number of transitions was limited to {most}.",
+    "max_transitions={most} allows no further transition.",
+    rank=4,
 )
 TRANSITION_NOT_FITTED = Kind(
     "transition-not-fitted", "Heterogeneity remains, but another transition could not be fitted.", "{why}", rank=3

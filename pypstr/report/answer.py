@@ -39,7 +39,7 @@ def answer(results: Results, digits: int, remedy: bool) -> Iterator[Block]:
     if notes := results.notes():
         main = weightiest(notes)
         others = f" See also {count(len(notes) - 1, 'other warning')}, below." * (len(notes) > 1)
-        yield Caution((main if remedy else diagnosis_of(main) or main) + others)
+        yield Caution((main if remedy else diagnosis_of(main)) + others)
 
 
 def _change(fit: Fit, run: points.Run, columns: list[pd.DataFrame], digits: int) -> str:

@@ -87,6 +87,10 @@ class Columns:
         """Sentences on its columns and tests."""
         raise NotImplementedError
 
+    def parameter_names(self) -> dict[str, str]:
+        """A reader's words for the labels, such as x_0, that a warning may use."""
+        return {}
+
     def _at_point(self, point: Point, coefficients: pd.DataFrame, df: float | None) -> Column:
         return Column(point_name(point, self.style.rename), coefficients, df, point_rank(point))
 

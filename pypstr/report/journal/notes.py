@@ -34,9 +34,7 @@ def notes(models: Sequence[Columns], table: Table, style: Style) -> Iterator[str
         text.append(f"Included but not shown: {', '.join(map(style.rename, style.omit))}.")
     yield " ".join([*text, *of_each(lambda model: _conventions(model.results))])
     if style.warnings:
-        yield from of_each(
-            lambda model: [_renamed(diagnosis_of(note), style) for note in model.warnings if diagnosis_of(note)]
-        )
+        yield from of_each(_diagnoses)
 
 
 def _method(results: Results) -> str:
@@ -64,10 +62,11 @@ def _conventions(results: Results) -> list[str]:
     return [f"These are {results.conventions.description}."] * results.conventions.limited_to_r
 
 
-def _renamed(sentence: str, style: Style) -> str:
-    """A diagnosis names a variable in quotes, or bare after "in" or "for"."""
-    if not style.labels:
-        return sentence
-    names = "|".join(map(re.escape, sorted(style.labels, key=len, reverse=True)))
-    pattern = rf"'({names})'|(?:(?<=\bin )|(?<=\bfor ))({names})(?=[,.:;]| (?:is|rests|stays|coincide|for|at)\b)"
-    return re.sub(pattern, lambda found: style.rename(found[1] or found[2]), sentence)
+def _diagnoses(model: Columns) -> Iterator[str]:
+    """With the table's words for variables and parameters. A variable stands in quotes, or bare after "in" or "for"."""
+    words = {**model.style.labels, **model.parameter_names()}
+    names = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+    bare = rf"(?:(?<=\bin )|(?<=\bfor ))({names})(?=[,.:;]| (?:is|rests|stays|coincide|for|at)\b)"
+    pattern = rf"'({names})'|{bare}|(?<![\w.])({names})(?= = )"
+    for sentence in map(diagnosis_of, model.warnings):
+        yield re.sub(pattern, lambda found: words[found[found.lastindex or 0]], sentence) if words else sentence

@@ -118,6 +118,15 @@ class SmoothColumns(Columns):
     def notes(self) -> list[str]:
         return [*(self._on_columns() if self.fit.transitions else ()), *(self._on_tests() if self.style.tests else ())]
 
+    def parameter_names(self) -> dict[str, str]:
+        fit, rename = self.fit, self.style.rename
+        if not fit.transitions:
+            return {}
+        words = [rename(name) + " at g = 0" * (name in self.switching) for name in self.results.panel.indep]
+        words += [f"the change in {rename(name)}" for names in fit.block_names for name in names]
+        only_c = {"c_1": "c"} if len(fit.labels) == len(words) + 2 else {}
+        return dict(zip(fit.labels, words, strict=False)) | only_c
+
     def _on_columns(self) -> Iterator[str]:
         why = "an extreme regime is nearly empty, is not approached, or is not determined by the data"
         if self.runs:

@@ -164,11 +164,13 @@ def test_report_figures_suit_the_model_and_stay_out_of_pyplot(data, build, model
     def openings(m):
         return [" ".join(caption.split()[:2]) for caption, _ in figures_for(results_of(m))]
 
-    transition = ["The transition", "Coefficients against", "Each individual's"]
+    transition = ["The transition", "Each individual's"]
     assert openings(build(data)) == openings(build(data).EstPSTR()) == []
     assert openings(build(data, time_effects=True).EstPSTR()) == ["Time effects,"]
     assert openings(model) == [*transition, "Time effects,", "The sum"]
-    assert openings(varying) == [*transition, *transition[:2], "The sum", "The sum"]
+    assert openings(varying) == [*transition, *transition[:1], "The sum", "The sum"]
+    leading = list(gallery.coefficient_figures(results_of(varying)))
+    assert [caption.split()[2] for caption, _ in leading] == ["q,", "t/T,"]
     monkeypatch.setattr(gallery, "_TARGET_CELLS", 1000)
     assert "The sum" not in openings(model)
     assert not plt.get_fignums()

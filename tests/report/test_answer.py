@@ -1,0 +1,63 @@
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+from lxml import html
+
+from pypstr.report import plots
+from tests.report.readers import visible
+from tests.report.shown_models import FITTED, homogeneous, model, panel, shown
+
+
+def opening(m):
+    return " ".join(" ".join(str(m).splitlines()[:40]).split())
+
+
+@cache
+def automatic():
+    data = panel()
+    data.loc[3, "x1"] = np.nan
+    m = model(data).fit(seed=1, iB=39)
+    m.robustness(seed=1, iB=19)
+    return m
+
+
+@pytest.mark.parametrize("state", [state for state in FITTED if state != "long names"])
+def test_the_first_40_lines_hold_the_coefficients_and_the_weightiest_warning(state):
+    m = shown(state)
+    assert "Coefficient" in opening(m)
+    if notes := m._results.notes():
+        assert min(notes, key=lambda note: note.kind.rank).diagnosis in opening(m)
+
+
+def test_the_opening_has_the_verdict_its_pvalue_and_the_coefficients_with_errors():
+    m = automatic()
+    text, expected = opening(m), m.coefficients(at=["10%", "50%", "90%"])
+    assert "The tests find a transition in q." in text and "wild cluster bootstrap p = 0.025" in text
+    assert " ".join(["x1", *expected["x1"].map("{:.3f}".format), *expected["x1_se"].map("({:.3f})".format)]) in text
+    assert f"({np.mean(m.mQ[:, 0] < m.c):.1%} of the rows lie below)" in text
+
+
+def test_no_transition_is_said_first_and_an_unsupported_one_is_not_described():
+    assert str(shown("selected linear")).splitlines()[5].startswith("The tests find no transition.")
+    text = opening(model(homogeneous()).LinTest().EstPSTR(iq="q"))
+    assert "The tests do not support the model fitted" in text and "goes from" not in text
+
+
+def test_choices_and_robustness_reach_the_summary_the_report_and_the_record(tmp_path, monkeypatch):
+    monkeypatch.setattr(plots, "figures_for", lambda results: iter(()))
+    m = automatic()
+    record = json.loads(json.dumps(m.to_dict(), allow_nan=False))
+    assert {one["option"]: one["value"] for one in record["choices"]} == m.choices["value"].to_dict()
+    assert record["robustness"]["checks"][0]["c"] == m.c[0]
+    page = html.fromstring(m.report(tmp_path / "r.html").read_bytes())
+    for text in (" ".join(str(m).split()), visible(page), visible(html.fromstring(m._repr_html_()))):
+        assert all(sentence in text for sentence in (*m.choices["reason"], record["robustness"]["summary"]))
+    assert len(page.xpath("//h2[.='Robustness']/preceding::img")) == 2
+    assert len(page.xpath("//h2[.='Robustness']/following::tbody[1]/tr")) == len(record["robustness"]["checks"])
+
+
+def test_rs_sections_have_no_opening(capsys):
+    automatic().print("all")
+    assert "The tests find" not in capsys.readouterr().out
