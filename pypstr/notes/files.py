@@ -53,9 +53,9 @@ STAGGERED_PERIODS = Kind(
 )
 ROWS_OUT_OF_ORDER = Kind(
     "rows-out-of-order",
-    "iT={length} takes each {length} consecutive rows as one individual, in time order, but {evidence}.",
-    "iT is the number of periods, not of individuals, and rows must be sorted by individual and then time. Giving "
-    "entity= and time= instead of iT avoids this.",
+    "The model takes each {length} consecutive rows as one individual, in time order, but {evidence}.",
+    "iT={length} is the number of periods, not of individuals, and rows must be sorted by individual and then "
+    "time. Giving entity= and time= instead of iT avoids this.",
     rank=1,
 )
 KEYS_SWAPPED = Kind(
