@@ -38,7 +38,8 @@ def around(model: pypstr.PSTR, values: pd.Series, errors: pd.Series, truth: np.n
 
 
 def by_parameter(model: pypstr.PSTR, truth: np.ndarray, method: str, **options: Any) -> Outcomes:
-    held, slopes = holds(*model.conf_int(method=method, **options).to_numpy().T, truth), len(model.beta)
+    lower, upper = model.conf_int(method=method, **options).to_numpy().T
+    held, slopes = holds(lower, upper, truth), list(model.params.index).index("gamma")
     prefix = "" if method == "wald" else f"{method}: "
     return {f"{prefix}slopes": held[:slopes], f"{prefix}γ": held[[slopes]], f"{prefix}c": held[slopes + 1 :]}
 
