@@ -16,7 +16,7 @@ from validation.release import RELEASE, ROOT, run, unpacked
 # Individuals, periods and regressors, all of which switch.
 SHAPES = (SMALL, LARGE, *_) = ((10_000, 10, 2), (100_000, 10, 2), (20, 5000, 2), (1000, 10, 50))
 STAGES = ("`PSTR`", "`LinTest`", "`WCB_LinTest`, 199 draws", "global fit", "`EvalTest`")
-IMPORT = "import time, pandas, scipy.stats; t = time.perf_counter(); import pypstr; print(time.perf_counter() - t)"
+IMPORT = "import time, pandas, scipy.stats; t = time.process_time(); import pypstr; print(time.process_time() - t)"
 
 
 def main() -> None:
