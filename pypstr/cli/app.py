@@ -11,6 +11,7 @@ from pypstr._version import __version__
 from pypstr.cli.console import plain_messages
 from pypstr.cli.demo import demo
 from pypstr.cli.fit import fit
+from pypstr.cli.flags import register
 from pypstr.cli.replicate import replicate
 from pypstr.cli.simulate import simulate
 
@@ -22,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
 for _command in (demo, fit, replicate, simulate):
-    app.command()(plain_messages(_command))
+    register(app, _command, plain_messages)
 
 
 def _show_version(asked: bool) -> None:

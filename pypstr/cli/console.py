@@ -1,12 +1,15 @@
 """Progress, warnings and errors on standard error, in plain words."""
 
 import functools
+import inspect
 import sys
 from collections.abc import Callable
 from typing import Any
 
 import typer
 
+from pypstr.cli.flags import flag_of
+from pypstr.cli.keywords import with_flags
 from pypstr.errors import PSTRError
 from pypstr.notes.listening import caught
 
@@ -17,6 +20,7 @@ def say(message: str) -> None:
 
 def plain_messages(command: Callable[..., None]) -> Callable[..., None]:
     """The command with each warning shown once, and with exit status 2 and no traceback after bad input."""
+    flags = {*map(flag_of, inspect.signature(command).parameters)}
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
@@ -25,7 +29,7 @@ def plain_messages(command: Callable[..., None]) -> Callable[..., None]:
             try:
                 command(**options)
             except PSTRError as error:
-                say(f"Error: {error}")
+                say(f"Error: {with_flags(str(error), flags)}")
                 raise typer.Exit(2) from None
 
     return run

@@ -1,91 +1,147 @@
 """What a command prints and writes. Paths are checked before the long work, and files are written last."""
 
 import json
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
-import typer
+import pandas as pd
 
+from pypstr.cli.checks import Found
 from pypstr.cli.console import say
+from pypstr.cli.flags import given, refuse, switch, valued
+from pypstr.cli.paths import checked_output, require_different
 from pypstr.cli.spreadsheet import table_bytes
+from pypstr.cli.variables import labels_of, points_of
 from pypstr.errors import PSTRError
-from pypstr.findings.battery import run_all
 from pypstr.findings.finding import as_text
-from pypstr.model import PSTR
-from pypstr.model.base import results_of
-from pypstr.report.files import check_writable, write_atomically
-
-Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Write a self-contained report.")]
-Coefficients = Annotated[
-    Path | None, typer.Option(metavar="OUT.csv", help="Write each row's slopes, as .csv or .xlsx.")
-]
-Diagnostics = Annotated[bool, typer.Option("--diagnostics", help="Also run the companion tests and rival models.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
+from pypstr.findings.robustness_summary import as_table
+from pypstr.model import PSTR, results_of
+from pypstr.model.display import table
+from pypstr.report.files import write_atomically
+from pypstr.report.record import strict
 
 _EXCEL_ROWS = 1_048_575
+_ENDINGS = {
+    "report": (".html", ".htm"),
+    "table": (".tex", ".docx", ".xlsx", ".html", ".htm", ".md", ".txt"),
+    "coefficients": (".csv", ".xlsx"),
+}
+_TITLES = {"coefficients": "Coefficients", "long_run": "Long-run coefficients"}
 
 
 @dataclass(frozen=True)
 class Outputs:
-    report: Path | None
-    coefficients: Path | None
-    diagnostics: bool
-    as_json: bool
+    heading: ClassVar[str] = "Output"
 
-    @classmethod
-    def checked(
-        cls,
-        report: Path | None,
-        coefficients: Path | None,
-        diagnostics: bool,
-        as_json: bool,
-        source: Path | None = None,
-    ) -> "Outputs":
-        report = checked_output(report, "--report", (".html", ".htm"), source)
-        return cls(
-            report, checked_output(coefficients, "--coefficients", (".csv", ".xlsx"), source), diagnostics, as_json
-        )
+    report: Annotated[Path | None, valued("OUT.html", "Write a self-contained report.")] = None
+    table: Annotated[Path | None, valued("OUT.tex", "Write a journal's table: .tex .docx .xlsx .html .md .txt")] = None
+    labels: Annotated[list[str] | None, valued("NAME=TEXT", "A variable's name in the table; repeatable.")] = None
+    caption: Annotated[str | None, valued("TEXT", "The table's caption.")] = None
+    label: Annotated[str | None, valued("KEY", "The table's \\label in LaTeX.")] = None
+    no_stars: Annotated[bool, switch("--no-stars", "Leave the stars out of the table.")] = False
+    coefficients: Annotated[Path | None, valued("OUT.csv", "Write each row's slopes, as .csv or .xlsx.")] = None
+    at: Annotated[
+        list[str] | None, valued("VALUES", "Give the slopes at these values of q: 1.2,90% or, by name, q=1.2,90%.")
+    ] = None
+    by: Annotated[str | None, valued("entity|time", "Give the mean slopes of each individual or period.")] = None
+    long_run: Annotated[bool, switch("--long-run", "With a lag of y, give the long-run slopes too.")] = False
+    json: Annotated[bool, switch("--json", "Print the results as JSON.")] = False
 
-    def check_room(self, rows: int) -> None:
-        if self.coefficients and self.coefficients.suffix.lower() == ".xlsx" and rows > _EXCEL_ROWS:
-            raise PSTRError(f"A sheet holds {_EXCEL_ROWS:,} rows of data, not {rows:,}. Write a .csv file instead.")
+    @property
+    def paths(self) -> dict[str, Path | None]:
+        return {f"--{name}": getattr(self, name) for name in _ENDINGS}
 
-    def deliver(self, model: PSTR, seed: int | None) -> None:
+    def checked(self, source: Path | None = None) -> "Outputs":
+        if self.table is None:
+            refuse(given(self, "labels", "caption", "label", "no_stars"), "there is no --table to write.")
+        elif self.table.suffix.lower() != ".tex":
+            refuse(given(self, "label"), "it is for a table in LaTeX. To rename a variable, the flag is --labels.")
+        if self.at and self.by is not None:
+            raise PSTRError(
+                "Give --at or --by, not both: --at sets the transition variable, and --by averages over it."
+            )
+        paths: dict[str, Any] = {
+            name: checked_output(getattr(self, name), f"--{name}", endings, source)
+            for name, endings in _ENDINGS.items()
+        }
+        checked = replace(self, **paths)
+        require_different(checked.paths)
+        return checked
+
+    def check_against(self, model: PSTR) -> None:
+        """What can be refused before the model is fitted."""
+        panel = results_of(model).panel
+        points_of(self.at, panel), labels_of(self.labels, panel)
+        if self.by not in (None, "entity", "time", panel.entities.name, panel.periods.name):
+            raise PSTRError(f"--by takes entity or time, not {self.by!r}.")
+        every_row = self.coefficients and self.coefficients.suffix.lower() == ".xlsx" and not (self.at or self.by)
+        if every_row and model.nobs > _EXCEL_ROWS:
+            raise PSTRError(
+                f"A sheet holds {_EXCEL_ROWS:,} rows of data, not {model.nobs:,}. Write a .csv file instead."
+            )
+
+    def deliver(self, found: Found) -> None:
         """Everything is computed before anything is written, so that a failure leaves earlier files as they were."""
-        findings = run_all(results_of(model), seed) if self.diagnostics else ()
-        if self.as_json:
-            extra = {"diagnostics": [finding.to_dict() for finding in findings]} if findings else {}
-            text = json.dumps(model.to_dict() | extra, indent=2, allow_nan=False)
-        else:
-            text = f"{model}\n\nDiagnostics\n\n{as_text(findings)}" if findings else str(model)
-        table = self.coefficients and table_bytes(model.coefficients(), self.coefficients)
+        model = found.model
+        at, slopes = points_of(self.at, results_of(model).panel), {}
+        if self.at or self.by:
+            slopes["coefficients"] = model.coefficients(at, self.by)
+        if self.long_run:
+            slopes["long_run"] = model.long_run(at or _low_and_high(model))
+        text = _as_json(found, slopes) if self.json else _as_text(found, slopes)
+        rows = self.coefficients and table_bytes(model.coefficients(at, self.by), self.coefficients)
+        if self.table:
+            self._table(found, at, None)
         if self.report:
-            model.report(self.report, diagnostics=findings or False)
+            model.report(self.report, diagnostics=found.findings, threshold=found.sharp or False)
             say(f"Wrote the report to {self.report}.")
-        if self.coefficients and table:
-            write_atomically(self.coefficients, table)
+        if self.table:
+            self._table(found, at, self.table)
+            say(f"Wrote the table to {self.table}.")
+        if self.coefficients and rows:
+            write_atomically(self.coefficients, rows)
             say(f"Wrote the coefficients to {self.coefficients}.")
         print(text)
 
+    def _table(self, found: Found, at: Any, path: Path | None) -> None:
+        models = {"Smooth transition": found.model, "Threshold": found.sharp} if found.sharp else found.model
+        labels = labels_of(self.labels, results_of(found.model).panel)
+        table(
+            models,
+            path=path,
+            caption=self.caption or "",
+            at=at,
+            labels=labels,
+            label=self.label,
+            stars=not self.no_stars,
+        )
 
-def checked_output(path: Path | None, flag: str, suffixes: Sequence[str], source: Path | None = None) -> Path | None:
-    """The path, if a file with one of these suffixes can be written there without replacing the `source` of data."""
-    if path is None:
-        return None
-    path = path.expanduser()
-    try:
-        if source is not None and source.exists() and path.exists() and path.samefile(source):
-            raise PSTRError(f"{flag} {path} would overwrite the data. Choose another name.")
-        if path.is_dir():
-            raise PSTRError(f"{flag} {path} is a folder. Give a file name, such as {path / ('out' + suffixes[0])}.")
-        if path.suffix.lower() not in suffixes:
-            raise PSTRError(f"{flag} {path} must end in {' or '.join(suffixes)}.")
-        if path.exists() and not os.access(path, os.W_OK):
-            raise PSTRError(f"{flag} {path} is read-only. Choose another name.")
-        check_writable(path)
-    except OSError as error:
-        raise PSTRError(f"{flag}: cannot write in {path.parent}: {error.strerror}. Choose another folder.") from None
-    return path
+
+def _low_and_high(model: PSTR) -> Any:
+    names = results_of(model).require_fit("--long-run").q_variables
+    return dict.fromkeys(names, ("10%", "50%", "90%")) or ["10%", "50%", "90%"]
+
+
+def _as_json(found: Found, slopes: dict[str, pd.DataFrame]) -> str:
+    record = found.model.to_dict()
+    record |= {name: strict(one.reset_index(allow_duplicates=True).to_dict("records")) for name, one in slopes.items()}
+    if found.sharp:
+        record["threshold"] = found.sharp.to_dict()
+    if found.findings:
+        record["diagnostics"] = [finding.to_dict() for finding in found.findings]
+    # Periods may be dates.
+    return json.dumps(record, indent=2, allow_nan=False, default=str)
+
+
+def _as_text(found: Found, slopes: dict[str, pd.DataFrame]) -> str:
+    sections = {
+        _TITLES[name]: one.reset_index(allow_duplicates=True).to_string(index=False, float_format="{:.4g}".format)
+        for name, one in slopes.items()
+    }
+    if robustness := results_of(found.model).robustness:
+        sections["Robustness"] = repr(as_table(robustness))
+    if found.findings:
+        sections["Diagnostics"] = as_text(found.findings)
+    parts = [f"{title}\n\n{text}" for title, text in sections.items()]
+    return "\n\n".join([str(found.model), *parts, *([str(found.sharp)] if found.sharp else [])])

@@ -8,7 +8,7 @@ import typer
 
 from pypstr import arguments
 from pypstr.cli.console import say
-from pypstr.cli.outputs import checked_output
+from pypstr.cli.paths import checked_output
 from pypstr.data.datasets import load_hansen99
 from pypstr.errors import PSTRError
 from pypstr.report.files import write_atomically

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from pypstr.cli.console import say
-from pypstr.cli.outputs import checked_output
+from pypstr.cli.paths import checked_output
 from pypstr.errors import PSTRError
 from pypstr.report.files import write_atomically
 from pypstr.studies.checkpoints import Checkpoints

@@ -14,19 +14,19 @@ from pypstr.cli.console import say
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def table_bytes(table: pd.DataFrame, path: Path) -> bytes:
+def table_bytes(table: pd.DataFrame, path: Path, title: str = "coefficients") -> bytes:
     """The table and its index in the format that the path's suffix names."""
     flat = table.reset_index(allow_duplicates=True)
-    return _workbook(flat) if path.suffix.lower() == ".xlsx" else _csv(flat)
+    return _workbook(flat, title) if path.suffix.lower() == ".xlsx" else _csv(flat)
 
 
-def _workbook(table: pd.DataFrame) -> bytes:
+def _workbook(table: pd.DataFrame, title: str) -> bytes:
     import xlsxwriter
 
     buffer = io.BytesIO()
     options = {"in_memory": True, "default_date_format": "yyyy-mm-dd", "remove_timezone": True}
     with xlsxwriter.Workbook(buffer, options) as book:
-        sheet = book.add_worksheet("coefficients")
+        sheet = book.add_worksheet(title)
         # Left to itself, xlsxwriter makes formulas and links of text that looks like them.
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         for at, (name, column) in enumerate(table.items()):

@@ -2,16 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from math import isfinite
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from pypstr.arguments import nearest
+from pypstr.cli.flags import flag_of, pieces
 from pypstr.data.files.names import fitting_names, match_name
+from pypstr.data.panel import Panel
 from pypstr.data.terms.habits import habit
 from pypstr.data.terms.names import ALIAS, Names, alias, readable, spelt_as
 from pypstr.errors import PSTRError
 from pypstr.model import PSTR
+from pypstr.results import TIME
 
 _SHIFT = re.compile(r"\s*(?P<function>lag|diff)\((?P<column>.+?)(?:,\s*(?:k\s*=\s*)?(?P<periods>\d{1,9})\s*)?\)\s*")
 # A name in a term, unless it is a function's, a keyword's, or quoted.
@@ -22,15 +28,15 @@ def find_variables(texts: Sequence[str] | None, columns: Sequence[str], flag: st
     """The columns and terms in comma-separated lists. A comma in a column's name, or in lag(x,2), stays."""
     found = []
     for text in texts or []:
-        pieces = text.split(",")
-        while pieces:
-            starts = [",".join(pieces[:end]) for end in range(1, len(pieces) + 1)]
+        rest = text.split(",")
+        while rest:
+            starts = [",".join(rest[:end]) for end in range(1, len(rest) + 1)]
             known = (start for start in reversed(starts) if _is_known(start, columns))
             closed = (start for start in starts if start.count("(") <= start.count(")"))
             name = next(known, None) or next(closed, starts[-1])
-            pieces = pieces[name.count(",") + 1 :]
+            rest = rest[name.count(",") + 1 :]
             if name.strip():
-                found.append(_variable(name, columns, flag))
+                found.append(find_variable(name, columns, flag))
     if texts and not found:
         raise PSTRError(f"{flag} is empty. Give at least one column.")
     return found
@@ -41,7 +47,7 @@ def _is_known(name: str, columns: Sequence[str]) -> bool:
     return bool(fitting_names(name, columns) or (shift and fitting_names(shift["column"], columns)))
 
 
-def _variable(text: str, columns: Sequence[str], flag: str) -> str:
+def find_variable(text: str, columns: Sequence[str], flag: str) -> str:
     """With each column spelt as the file spells it."""
     try:
         if fitting_names(text, columns) or not (re.search(r"[-+*/:(<>=`]", text) or habit(text)):
@@ -51,17 +57,67 @@ def _variable(text: str, columns: Sequence[str], flag: str) -> str:
             return f"{shift['function']}({_in_term(match_name(shift['column'], columns))}{periods})"
     except PSTRError as error:
         raise PSTRError(f"{flag}: {error}") from None
+    return respelt(text, columns)
 
-    def respelt(match: re.Match[str]) -> str:
+
+def respelt(text: str, columns: Sequence[str]) -> str:
+    """A term or a condition, with each column spelt as the file spells it."""
+
+    def spelt(match: re.Match[str]) -> str:
         fitting = fitting_names(match["name"], columns) if match["name"] else []
         return alias(fitting[0]) if len(fitting) == 1 else match[0]
 
-    code = _NAME.sub(respelt, Names(columns).aliased(text.strip()))
+    code = _NAME.sub(spelt, Names(columns).aliased(text.strip()))
     return ALIAS.sub(lambda match: _in_term(readable(match[0])), code)
 
 
 def _in_term(name: str) -> str:
     return name if name.isidentifier() else f"`{name}`"
+
+
+def split_pair(text: str, flag: str, example: str) -> tuple[str, str]:
+    """At the first = outside brackets, since lag(x, k=2) has one of its own."""
+    for equals in re.finditer("=", text):
+        name, value = text[: equals.start()], text[equals.end() :]
+        if name.strip() and value.strip() and name.count("(") == name.count(")"):
+            return name.strip(), value.strip()
+    raise PSTRError(f'{flag} takes a variable, then = and what goes with it, as in "{example}"; not {text!r}.')
+
+
+def _one_of(text: str, names: Sequence[str], panel: Panel, flag: str) -> str:
+    """The one of a model's `names` that is meant."""
+    fitting = fitting_names(text, names)
+    name = fitting[0] if len(fitting) == 1 else spelt_as(respelt(text, list(panel.frame.columns)), names)
+    if name not in names:
+        raise PSTRError(f"{flag} names {text!r}, which is not such a variable of the model. {nearest(text, names)}")
+    return name
+
+
+def labels_of(pairs: Sequence[str] | None, panel: Panel) -> dict[str, str]:
+    names = list(dict.fromkeys([panel.dep, *panel.indep, *panel.indep_k, *panel.tvars, TIME]))
+    split = (split_pair(pair, "--labels", "debt=Public debt") for pair in pairs or [])
+    return {_one_of(name, names, panel, "--labels"): text for name, text in split}
+
+
+def points_of(texts: Sequence[str] | None, panel: Panel) -> Any:
+    """--at as `at=` takes it: values and percentiles, by variable if they are given so."""
+    points: dict[str, list[float | str]] = {}
+    for text in texts or []:
+        name, values = split_pair(text, "--at", "q=1.2,90%") if "=" in text else ("", text)
+        name = name and _one_of(name, [*panel.tvars, TIME], panel, "--at")
+        points.setdefault(name, []).extend(map(_point, pieces(values)))
+    if "" in points and len(points) > 1:
+        raise PSTRError("--at names the variable of some values and not of others. Name it each time, as in q=1.2,90%.")
+    return points.get("", points) or None
+
+
+def _point(text: str) -> float | str:
+    with suppress(ValueError):
+        if text.endswith("%") and 0 <= float(text[:-1]) <= 100:
+            return text
+        if isfinite(float(text)):
+            return float(text)
+    raise PSTRError(f"--at takes values of the transition variable and percentiles, as in 1.2,90%; not {text!r}.")
 
 
 @dataclass(frozen=True)
@@ -76,7 +132,7 @@ class Specification:
 
     @classmethod
     def of(cls, columns: Sequence[str], **flags: Sequence[str] | None) -> "Specification":
-        found = {name: find_variables(texts, columns, "--" + name.replace("_", "-")) for name, texts in flags.items()}
+        found = {name: find_variables(texts, columns, flag_of(name)) for name, texts in flags.items()}
         if len(found["dep"]) != 1:
             raise PSTRError("--dep takes one column. Run the command once for each dependent variable.")
         candidates = found["tvars"] or list(dict.fromkeys(found["iq"]))

@@ -80,14 +80,14 @@ class Evaluation(ast.NodeTransformer):
         known = [self.inputs[label].notna().to_numpy() for label in set(labels_in(code))]
         return np.logical_and.reduce([np.ones(len(self._frame), bool), *known])
 
-    def matrix(self, terms: Side, rows: Mask | None = None) -> pd.DataFrame:
-        """The columns of rewritten terms. They are NaN outside `rows`, by default those that have the inputs."""
+    def matrix(self, terms: Side, rows: Mask | None = None, among: Mask | bool = True) -> pd.DataFrame:
+        """The columns of rewritten terms. They are NaN outside `rows`, by default those `among` with the inputs."""
         for factor in (factor for term in terms for factor in term):
             if not ALIAS.search(factor):
                 raise PSTRError(f"{shown(factor)} uses no column of the data. Arithmetic goes inside I(), as I(2 * x).")
         code = " ".join(factor for term in terms for factor in term)
         design = self._designs.setdefault((rows is None, *terms), Design(terms))
-        rows = self.complete(code) if rows is None else rows
+        rows = self.complete(code) & among if rows is None else rows
         inputs = {alias(label): self.inputs[label][rows] for label in labels_in(code)}
         if not rows.any():
             empty = [label for label, column in self.inputs.items() if column.isna().all()]
@@ -96,11 +96,11 @@ class Evaluation(ast.NodeTransformer):
             raise PSTRError(f"No row has {'a value of' if empty else 'all of'} {', '.join(empty or needed)}. {fix}")
         return design.columns(pd.DataFrame(inputs)).reindex(range(len(rows)))
 
-    def column(self, code: str) -> pd.Series:
+    def column(self, code: str, among: Mask | bool = True) -> pd.Series:
         """The values of rewritten code that gives one column."""
         if ALIAS.fullmatch(code):
             return self.inputs[readable(code)]
-        matrix = self.matrix([(code,)])
+        matrix = self.matrix([(code,)], among=among)
         if matrix.shape[1] != 1:
             raise PSTRError(f"{shown(code)} must give one column of numbers, not {matrix.shape[1]}.")
         return matrix.iloc[:, 0]

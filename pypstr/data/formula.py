@@ -13,6 +13,7 @@ from pypstr.data.columns import find
 from pypstr.data.expressions import Designs, Evaluation
 from pypstr.data.keys import Keying, Keys
 from pypstr.data.panel import Variables
+from pypstr.data.sample import Sample
 from pypstr.data.terms import grammar, habits, limits
 from pypstr.data.terms.design import labels_in
 from pypstr.data.terms.grammar import Side
@@ -79,12 +80,14 @@ class Terms:
         sides = ([_factors(code) for code in side] or None for side in codes[:3])
         return cls(tuple(sides), tuple(codes[3]), tuple(frame.columns))
 
-    def applied(self, frame: pd.DataFrame, keying: Keying) -> tuple["Terms", pd.DataFrame, Variables]:
+    def applied(
+        self, frame: pd.DataFrame, keying: Keying, sample: Sample | None = None
+    ) -> tuple["Terms", pd.DataFrame, Variables]:
         """The terms with what they learnt, the frame with their columns, and the model's variables."""
         keys = keying.keys(frame)
         if self.is_formula:
             self._check_bar(frame, keys, keying.length is None)
-        made = self.columns(frame, keys)
+        made = self.columns(frame, keys, among=sample is None or sample.rows)
         names = replace(Variables.of(made.frame, *made.names), inputs=made.gaps, keys=keys, notes=self.notes)
         return replace(self, tangled=made.tangled), made.frame, names
 
@@ -101,7 +104,7 @@ class Terms:
             if (is_key and named_keys) or (alone and (is_label or (not named_keys and _is_key(frame[name], keys)))):
                 raise PSTRError(f"'{name}' is after the formula's bar. {habits.BAR}")
 
-    def columns(self, frame: pd.DataFrame, keys: Keys, with_dep: bool = True) -> Columns:
+    def columns(self, frame: pd.DataFrame, keys: Keys, with_dep: bool = True, among: Mask | bool = True) -> Columns:
         """Terms are computed on the rows that have every input, so that only categories in use get dummies."""
         evaluation = Evaluation(frame, keys, self.designs, self.known)
         given = (self.sides[0] if with_dep else None, *self.sides[1:])
@@ -109,7 +112,7 @@ class Terms:
         candidates = [evaluation.rewrite(_product(code)) for code in self.tvars]
         terms = {*(":".join(term) for side in sides[1:] for term in side or ()), *candidates}
         everything = " ".join([*(code for term in sides[0] or () for code in term), *terms])
-        rows, names = evaluation.complete(everything), []
+        rows, names = evaluation.complete(everything) & among, []
         added: dict[str, pd.Series] = {}
         for side in sides:
             made = dict(evaluation.matrix([*filter(None, side)], rows).items()) if side and any(side) else {}
@@ -117,7 +120,7 @@ class Terms:
                 made = {_unused(INTERCEPT, {*evaluation.inputs}): pd.Series(np.ones(len(frame)))} | made
             added |= made
             names.append(None if side is None else list(made))
-        added |= {readable(code): evaluation.column(code) for code in candidates}
+        added |= {readable(code): evaluation.column(code, among) for code in candidates}
         used = {label: evaluation.inputs[label] for label in sorted(set(labels_in(everything)))}
         real = {*evaluation.inputs} & {*self.known}
         frame = _with(frame, {name: used.get(name, values) for name, values in added.items() if name not in real})

@@ -16,6 +16,7 @@ from pypstr.data import identification
 from pypstr.data.columns import find_all, numeric
 from pypstr.data.keys import Keying, Keys
 from pypstr.data.layout_hints import key_warnings, layout_warnings
+from pypstr.data.sample import Sample
 from pypstr.errors import PSTRError
 from pypstr.notes.sample import DROPPED_INDIVIDUALS, DROPPED_ROWS, SINGLE_ROWS
 from pypstr.notes.specification import DEPENDENT_CANDIDATE
@@ -32,6 +33,7 @@ class Variables:
     # What computing the terms has found already.
     keys: Keys | None = None
     notes: tuple[str, ...] = ()
+    sample: Sample | None = None
 
     @classmethod
     def of(cls, frame: pd.DataFrame, dep: Any, indep: Any, indep_k: Any, tvars: Any) -> "Variables":
@@ -81,6 +83,12 @@ class Panel:
     notes: tuple[str, ...]
     basis: Floats  # orthonormal, of X̃
     keys: Keys  # of every row of `frame`
+    sample: Sample | None = None  # of `where`; `dropped` counts among its rows
+
+    @property
+    def rows_offered(self) -> int:
+        """Those kept and those dropped."""
+        return len(self.frame) if self.sample is None else int(self.sample.rows.sum())
 
     def index(self) -> pd.MultiIndex:
         """(entity, time) of each row kept."""
@@ -106,12 +114,13 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     within_size(len(frame), len(names.indep) + len(names.indep_k))
     values = {name: numeric(frame[name], name) for name in names.used}
     keys = names.keys or keying.keys(frame)
+    wanted = np.ones(len(frame), bool) if names.sample is None else names.sample.rows
     if balanced:
-        _require_balance(keys)
+        _require_balance(keys, wanted)
     explained = np.logical_or.reduce([np.zeros(len(frame), bool), *names.inputs.values()])
     gaps = {name: np.isnan(column) & ~explained for name, column in values.items()} | names.inputs
     gaps |= {f"{keys.entities.name} (entity)": keys.entity < 0, f"{keys.times.name} (time)": keys.period < 0}
-    rows, dropped = _rows_kept(keys, gaps, balanced)
+    rows, dropped = _rows_kept(keys, gaps, wanted, balanced)
 
     kept, entity = np.unique(keys.entity[rows], return_inverse=True)
     periods, slot = keys.periods(rows)
@@ -128,8 +137,8 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
 
     # One series always loses its first rows to its lags, and its summary says how many.
     to_lags = keying.one_series and all(name.startswith(("lag(", "diff(")) for name in dropped.missing)
-    expected = to_lags and np.array_equal(rows, keys.order[dropped.rows :])
-    notes = [*names.notes, *([] if expected else _drop_warnings(dropped, len(frame), balanced))]
+    expected = to_lags and np.array_equal(rows, keys.order[wanted[keys.order]][dropped.rows :])
+    notes = [*names.notes, *([] if expected else _drop_warnings(dropped, int(wanted.sum()), balanced))]
     if keying.length:
         notes += layout_warnings(frame, keying.length, {names.dep, *names.indep, *names.indep_k})
     else:
@@ -137,35 +146,44 @@ def build_panel(frame: pd.DataFrame, names: Variables, keying: Keying, time_effe
     if names.dep in names.tvars:
         notes.append(DEPENDENT_CANDIDATE(name=names.dep))
     labels = (names.dep, names.indep, names.indep_k, names.tvars, keys.entities[kept], periods)
-    return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes), basis, keys)
+    return Panel(layout, y[0], x, k, q, *labels, frame, rows, keying, dropped, tuple(notes), basis, keys, names.sample)
 
 
-def _require_balance(keys: Keys) -> None:
-    periods = len(np.unique(keys.period[keys.order]))
-    if not len(keys.order) == len(keys.entity) == len(keys.entities) * periods:
+def _present(keys: Keys, wanted: Mask) -> Mask:
+    """The individuals that have a row among those wanted."""
+    return np.bincount(keys.entity[wanted & (keys.entity >= 0)], minlength=len(keys.entities)) > 0
+
+
+def _require_balance(keys: Keys, wanted: Mask) -> None:
+    known, individuals = keys.order[wanted[keys.order]], int(_present(keys, wanted).sum())
+    periods = len(np.unique(keys.period[known]))
+    if not len(known) == wanted.sum() == individuals * periods:
         raise PSTRError(
-            f"The panel is unbalanced: {len(keys.entities)} individuals and {periods} periods, but {len(keys.order)} "
+            f"The panel is unbalanced: {individuals} individuals and {periods} periods, but {len(known)} "
             'rows that name both. R\'s PSTR needs a row for each pair. Use compat="corrected".'
         )
 
 
-def _rows_kept(keys: Keys, gaps: dict[str, Mask], balanced: bool) -> tuple[Ints, Dropped]:
+def _rows_kept(keys: Keys, gaps: dict[str, Mask], wanted: Mask, balanced: bool) -> tuple[Ints, Dropped]:
+    gaps = {name: gap & wanted for name, gap in gaps.items()}
     missing = {name: int(gap.sum()) for name, gap in gaps.items() if gap.any()}
     incomplete = np.logical_or.reduce(list(gaps.values()))
     if balanced:
         incomplete = np.isin(keys.entity, keys.entity[incomplete])
-    rows = keys.order[~incomplete[keys.order]]
+    rows = keys.order[(wanted & ~incomplete)[keys.order]]
     counts = np.bincount(keys.entity[rows], minlength=len(keys.entities))
     rows = rows[counts[keys.entity[rows]] > 1]
     if not len(rows):
         if not missing:
             raise PSTRError(
                 "Every individual has one row, which its fixed effect absorbs. Check iT, or entity and time."
+                + " Or let where keep more periods." * (not wanted.all())
             )
         fix = 'Leave out the column with the most, or use compat="corrected", which drops only the rows.'
         fix = keys.why_no_lags() or (fix if balanced else "Leave out the column with the most.")
         raise PSTRError(f"No individual is left after dropping missing values ({_by_column(missing)}). {fix}")
-    return rows, Dropped(len(incomplete) - len(rows), int((counts < 2).sum()), missing, int((counts == 1).sum()))
+    lost = _present(keys, wanted) & (counts < 2)
+    return rows, Dropped(int(wanted.sum()) - len(rows), int(lost.sum()), missing, int((counts == 1).sum()))
 
 
 def _by_column(missing: dict[str, int]) -> str:

@@ -14,6 +14,7 @@ from pypstr.data.columns import as_frame
 from pypstr.data.instruments import with_instruments
 from pypstr.data.keys import Keying
 from pypstr.data.panel import Variables, build_panel
+from pypstr.data.sample import Sample, selected
 from pypstr.errors import warn
 from pypstr.model.calls import written
 from pypstr.model.cycle import Cycle
@@ -27,6 +28,11 @@ from pypstr.model.workflow import Workflow
 from pypstr.parallel import one_blas_thread
 from pypstr.rcompat.conventions import conventions_for
 from pypstr.steps import setup
+
+
+def _rows(data: Any, where: Any, *keys: Any) -> tuple[pd.DataFrame, Sample | None]:
+    frame = as_frame(data)
+    return (frame, None) if where is None else selected(frame, Keying.of(frame, *keys), where)
 
 
 @sharing
@@ -75,19 +81,20 @@ class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Displa
         instruments: Mapping[str, Any] | None = None,
         dynamic: str | None = None,
         gmm_lags: Any = None,
+        where: str | None = None,
     ) -> None:
-        frame = as_frame(data)
+        frame, sample = _rows(data, where, iT, entity, time)
         lists = [one if one is None else arguments.as_list(one) for one in (dep, indep, indep_k, tvars)]
         given: dict[str, Any] = dict(zip(formulas.ARGUMENTS, lists, strict=True))
         keying = Keying.of(frame, iT, entity, time)
         if terms := formulas.Terms.listed(frame, *lists):
-            terms, frame, names = terms.applied(frame, keying)
+            terms, frame, names = terms.applied(frame, keying, sample)
             given["dep"] = given["dep"][0]
         else:
             names = Variables.of(frame, *lists)
             given = {name: value and getattr(names, name) for name, value in given.items()}
         choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
-        options = self._start(frame, names, keying, im, time_effects, compat, choices, terms)
+        options = self._start(frame, replace(names, sample=sample), keying, im, time_effects, compat, choices, terms)
         self._record((f"m = pypstr.PSTR(data, {written(PSTR.__init__, given | options)})",))
 
     @classmethod
@@ -111,6 +118,7 @@ class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Displa
         instruments: Mapping[str, Any] | None = None,
         dynamic: str | None = None,
         gmm_lags: Any = None,
+        where: str | None = None,
     ) -> Self:
         """Make a model from a formula such as "y ~ x1 + lag(x2) | x1".
 
@@ -133,11 +141,11 @@ class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Displa
         >>> data = pypstr.simulation.panel("baseline", N=40, T=10, seed=1)
         >>> m = pypstr.PSTR.from_formula("y ~ x1 + x2 | x1", data, tvars="q", entity="unit", time="year")
         """
-        frame, model = as_frame(data), cls.__new__(cls)
+        (frame, sample), model = _rows(data, where, iT, entity, time), cls.__new__(cls)
         terms, keying = formulas.Terms.parse(frame, formula, tvars), Keying.of(frame, iT, entity, time)
-        terms, frame, names = terms.applied(frame, keying)
+        terms, frame, names = terms.applied(frame, keying, sample)
         choices = Choices(factors, vcov, cluster, bandwidth, instruments, dynamic, gmm_lags)
-        options = model._start(frame, names, keying, im, time_effects, compat, choices, terms)
+        options = model._start(frame, replace(names, sample=sample), keying, im, time_effects, compat, choices, terms)
         rest = written(cls.from_formula, {"tvars": tvars} | options)
         model._record((f"m = pypstr.PSTR.from_formula({formula!r}, data, {rest})",))
         return model
@@ -164,7 +172,8 @@ class PSTR(Workflow, Cycle, RFields, PostEstimation, OneSeries, Plotting, Displa
             self._results = setup.start(panel, conventions, order, choices, terms)
         for note in self._results.notes():
             warn(note)
-        keys = {"iT": keying.length, "entity": keying.entity, "time": keying.time}
+        keys: dict[str, Any] = {"iT": keying.length, "entity": keying.entity, "time": keying.time}
+        keys["where"] = names.sample and names.sample.condition
         return {"im": order, **keys, "time_effects": bool(time_effects), "compat": conventions.name} | choices.given()
 
     @sharing

@@ -41,6 +41,9 @@ _PASSAGES = {
             Removes the bias that a lag of y brings: the half-panel jackknife for long panels, difference GMM for short.
         gmm_lags : pair of int or "all", optional
             The first and the last lag of y that "gmm" uses as instruments, or "all" for Arellano and Bond's full set.
+        where : str, optional
+            The rows to analyse, as in "year >= 1990 and country != 'LUX'", under any `compat`. Lags still come from the
+            other rows.
         """,
     "draws": """
         iB : int

@@ -134,7 +134,6 @@ def _repeating(results: Results, sharp: ThresholdFit | None) -> Iterator[Block]:
     )
     if not results.calls_repeat:
         yield Caution(CALLS_DO_NOT_REPEAT())
+    rows = results.panel.sample.total if results.panel.sample else len(results.panel.frame)
     values = " vq stands for the values that were given." * any("vq=vq" in call for call in results.calls)
-    yield Note(
-        f"data is the table of {len(results.panel.frame):,} rows that was analysed; it is not in this file.{values}"
-    )
+    yield Note(f"data is the table of {rows:,} rows that was analysed; it is not in this file.{values}")

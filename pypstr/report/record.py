@@ -86,6 +86,7 @@ def data(panel: Panel) -> Record:
         "periods": layout.periods,
         "balanced": layout.is_balanced,
         "time_effects": layout.time_effects,
+        "where": panel.sample and panel.sample.condition,
         "dropped": {
             "rows": dropped.rows,
             "individuals": dropped.individuals,

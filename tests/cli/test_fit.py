@@ -8,33 +8,11 @@ import pandas as pd
 import pytest
 
 import pypstr
-from pypstr.cli import main
 from pypstr.data.files import read_panel
-from pypstr.simulation import panel
 
 KEYS = {"entity": "unit", "time": "year"}
 MODEL = ["--dep", "y", "--indep", "x1,x2", "--tvars", "q", "--entity", "unit", "--time", "year"]
 ONE_FIT = [*MODEL, "--iq", "q"]
-
-
-@pytest.fixture
-def data(tmp_path, monkeypatch):
-    """A panel that is also in panel.csv, in the working folder."""
-    monkeypatch.chdir(tmp_path)
-    panel("baseline", N=40, T=8, seed=3).round(6).to_csv("panel.csv", index=False)
-    return pd.read_csv("panel.csv")
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as stop:
-            main(list(arguments))
-        output = capsys.readouterr()
-        assert stop.value.code == status, output.err
-        return output
-
-    return run
 
 
 def results(output):

@@ -55,6 +55,8 @@ class States:
             raise PSTRError(f"{what} needs a lag of '{panel.dep}' in the model, as in \"lag({panel.dep})\".")
         tick = 1 / (float(np.ptp(panel.layout.period)) + 1)
         ahead = int(history.cells[-1] - history.here[-1]) + 1
+        if panel.sample and not panel.sample.rows[panel.keys.order[-1]]:  # the later rows were held back
+            ahead = 1
         past = history.earlier(np.arange(1, size - FIXED + 1) - ahead, slice(-1, None))
         padded = {name: np.pad(one, (0, size - len(one))) for name, one in weights.items()}
         return cls(padded, observed[:size], np.array([1, 1 + ahead * tick, *past]), tick)

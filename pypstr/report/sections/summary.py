@@ -61,9 +61,11 @@ def facts(results: Results) -> Iterator[Block]:
     if not panel.keying.length:
         pairs += [("Individuals", _labels(panel.entities))] * (not panel.keying.one_series)
         pairs.append(("Periods", _labels(panel.periods)))
+    if panel.sample:
+        pairs.append(("Sample", panel.sample.description))
     if panel.dropped.rows:
         whole = f", among them {count(panel.dropped.individuals, 'whole individual')}" * bool(panel.dropped.individuals)
-        pairs.append(("Dropped", f"{count(panel.dropped.rows, 'row')} of {len(panel.frame):,}{whole}"))
+        pairs.append(("Dropped", f"{count(panel.dropped.rows, 'row')} of {panel.rows_offered:,}{whole}"))
     if factors := results.factors:
         pairs.append(("Common factors", factors.description + ", chosen from the data" * factors.automatic))
     pairs += [

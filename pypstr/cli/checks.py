@@ -1,0 +1,80 @@
+"""The flags that ask for more than the fit: robustness, the companion tests and the threshold model."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from pypstr.alternatives import threshold_model
+from pypstr.alternatives.threshold_results import ThresholdModel
+from pypstr.cli.console import say
+from pypstr.cli.flags import one_or_all, pieces, switch, valued
+from pypstr.errors import PSTRError
+from pypstr.findings.battery import run_all
+from pypstr.findings.candidate import best_candidate
+from pypstr.findings.finding import Finding
+from pypstr.model import PSTR, results_of
+from pypstr.report.record import seeds_used
+
+_THRESHOLD_TRIM = 0.05
+
+
+@dataclass(frozen=True)
+class Found:
+    """The checks of robustness are kept by the model itself."""
+
+    model: PSTR
+    findings: tuple[Finding, ...]
+    sharp: ThresholdModel | None
+
+
+@dataclass(frozen=True)
+class Checks:
+    heading: ClassVar[str] = "Checking the finding"
+
+    robustness: Annotated[bool, switch("--robustness", "See whether it survives what a referee would try.")] = False
+    diagnostics: Annotated[bool, switch("--diagnostics", "Run the companion tests and rival models.")] = False
+    threshold: Annotated[bool, switch("--threshold", "Also fit Hansen's model with a sharp threshold.")] = False
+    thresholds: Annotated[int | None, valued("N", "The same with so many thresholds.", min=1, max=3)] = None
+    threshold_trim: Annotated[
+        str | None, valued("SHARES", "The least share of rows in a threshold's regime. By default --trim, or 0.05.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self._trims() and not self._count:
+            raise PSTRError("--threshold-trim would have no effect without --threshold.")
+
+    @property
+    def _count(self) -> int:
+        return self.thresholds or int(self.threshold)
+
+    def _trims(self) -> Any:
+        try:
+            return [] if self.threshold_trim is None else [float(text) for text in pieces(self.threshold_trim)]
+        except ValueError:
+            raise PSTRError(
+                f"--threshold-trim takes a share such as 0.05, or one for each threshold; not {self.threshold_trim!r}."
+            ) from None
+
+    def check(self, model: PSTR) -> None:
+        """Before the long work, and again after it, since --auto may have chosen --dynamic."""
+        choices = results_of(model).choices
+        if self._count and (choices.instruments or choices.dynamic):
+            option = "--instruments" if choices.instruments else f"--dynamic {choices.dynamic}"
+            whose = ", which --auto chose" * (model.choices is not None and not choices.instruments)
+            raise PSTRError(
+                f"The threshold model is for exogenous regressors, and cannot allow for {option}{whose}. Leave out "
+                "--threshold."
+            )
+
+    def run(self, model: PSTR, seed: int | None, draws: int | None = None, trim: float | None = None) -> Found:
+        self.check(model)
+        # The seed that the output shows then repeats everything.
+        seed = next(iter(seeds_used(results_of(model))), seed)
+        sharp = None
+        if self._count:
+            tvar, trims = best_candidate(results_of(model)).name, self._trims() or [trim or _THRESHOLD_TRIM]
+            options: dict[str, Any] = {"draws": draws} if draws else {}
+            sharp = threshold_model(model, tvar, self._count, one_or_all(trims), seed=seed, **options)
+        if self.robustness:
+            say("Checking robustness, which fits the model several times more.")
+            model.robustness(seed, *[draws] if draws else [])
+        return Found(model, tuple(run_all(results_of(model), seed)) if self.diagnostics else (), sharp)

@@ -1,0 +1,93 @@
+"""The flags of `PSTR`: the variables, the sample and the model's options."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+import pandas as pd
+
+from pypstr.cli.console import say
+from pypstr.cli.flags import pieces, switch, valued
+from pypstr.cli.variables import Specification, find_variable, find_variables, respelt, split_pair
+from pypstr.data.repeats import among_values, long_table_advice
+from pypstr.errors import PSTRError
+from pypstr.model import PSTR, results_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Data:
+    heading: ClassVar[str] = "The variables and the sample"
+
+    dep: Annotated[str, valued("NAME", "The dependent variable.")]
+    indep: Annotated[list[str], valued("NAMES", "The regressors, separated by commas. Terms such as log(x) work too.")]
+    indep_k: Annotated[list[str] | None, valued("NAMES", "The regressors that switch. By default, all.")] = None
+    tvars: Annotated[list[str] | None, valued("NAMES", "The candidate transition variables. By default, --iq.")] = None
+    entity: Annotated[str | None, valued("NAME", "The column of individuals. One series needs none.")] = None
+    time: Annotated[str, valued("NAME", "The column of periods.")]
+    where: Annotated[
+        list[str] | None, valued("CONDITION", 'The rows to use, as in "year >= 1990". Lags still reach the others.')
+    ] = None
+
+    def specification(self, frame: pd.DataFrame, iq: Sequence[str] | None) -> Specification:
+        lists = {"dep": [self.dep], "indep": self.indep, "indep_k": self.indep_k, "tvars": self.tvars, "iq": iq}
+        try:
+            return Specification.of(list(frame.columns), **lists)
+        except PSTRError as error:
+            advice = among_values(frame, self.dep) or long_table_advice(frame, self.entity or "", self.time)
+            raise PSTRError(f"{error} {advice}".strip()) from None
+
+    def keywords(self, columns: Sequence[str]) -> dict[str, Any]:
+        conditions = [respelt(text, columns) for text in self.where or []]
+        where = " and ".join(f"({text})" if len(conditions) > 1 else text for text in conditions)
+        return {"entity": self.entity, "time": self.time, "where": where if conditions else None}
+
+
+@dataclass(frozen=True)
+class Options:
+    heading: ClassVar[str] = "Common shocks, standard errors and endogeneity"
+
+    time_effects: Annotated[bool, switch("--time-effects", "Add an effect for each period.")] = False
+    factors: Annotated[str | None, valued("N|auto|cce", "Common factors, with a loading for each individual.")] = None
+    vcov: Annotated[str | None, valued("KIND", "cluster, jackknife, driscoll-kraay, twoway or white.")] = None
+    cluster: Annotated[str | None, valued("NAME", "A column that groups the individuals into clusters.")] = None
+    bandwidth: Annotated[int | None, valued("N", "The lags of --vcov driscoll-kraay.")] = None
+    instruments: Annotated[
+        list[str] | None, valued("NAME=NAMES", 'A regressor and its instruments: "debt=lag(debt,2),z"; repeatable.')
+    ] = None
+    dynamic: Annotated[str | None, valued("KIND", "half-panel or gmm, against the bias of a lag of y.")] = None
+    gmm_lags: Annotated[str | None, valued("A,B|all", "The first and last lag that gmm uses as instruments.")] = None
+    compat: Annotated[str, valued("NAME", "corrected (the default), or R2 or R1 for R's numbers.")] = "corrected"
+
+    def keywords(self, columns: Sequence[str]) -> dict[str, Any]:
+        return vars(self) | {
+            "factors": int(self.factors) if self.factors and self.factors.isdecimal() else self.factors,
+            "cluster": None if self.cluster is None else find_variable(self.cluster, columns, "--cluster"),
+            "instruments": self._instruments(columns),
+            "gmm_lags": self._lags(),
+        }
+
+    def _instruments(self, columns: Sequence[str]) -> dict[str, list[str]] | None:
+        listed: dict[str, list[str]] = {}
+        for pair in self.instruments or []:
+            name, terms = split_pair(pair, "--instruments", "debt=lag(debt,2),z")
+            own = listed.setdefault(find_variable(name, columns, "--instruments"), [])
+            own += find_variables([terms], columns, "--instruments")
+        return listed or None
+
+    def _lags(self) -> Any:
+        if self.gmm_lags is None or self.gmm_lags == "all":
+            return self.gmm_lags
+        lags = pieces(self.gmm_lags.replace(":", ",").replace("-", ",").strip("()[]"))
+        if len(lags) > 2 or not all(lag.isdecimal() for lag in lags):
+            raise PSTRError(f"--gmm-lags takes the first and the last lag, as in 2,4, or all; not {self.gmm_lags!r}.")
+        return int(lags[0]) if len(lags) == 1 else tuple(map(int, lags))
+
+
+def describe_sample(model: PSTR) -> None:
+    """The model's own warnings have said which rows went for missing values."""
+    panel = results_of(model).panel
+    if panel.sample:
+        say(f"Kept the rows with {panel.sample.description}.")
+    first, last = (str(period).removesuffix(" 00:00:00") for period in panel.periods[[0, -1]])
+    whose = "one series" if model.iN == 1 else f"{model.iN:,} individuals"
+    say(f"Using {model.nobs:,} rows: {whose}, {model.iT:,} periods from {first} to {last}.")

@@ -1,0 +1,108 @@
+"""What a warning advises must exist, in Python and on the command line."""
+
+import ast
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+from pypstr.notes.catalogue import catalogue
+from typer.main import get_command
+
+import pypstr
+from pypstr.alternatives.threshold_results import ThresholdModel
+from pypstr.cli.app import app
+
+PACKAGE = Path(pypstr.__file__).parent
+FLAG, KEYWORD, CALL = r"(?<![\w-])--[a-z][a-z-]*", r"\b(\w+)=(?!=)", r"\b([A-Za-z_]\w+)\("
+# Functions of terms, not of the package.
+OF_TERMS = {"lag"}
+# Calls that the command line does not make, or arguments that it does not take, are all that bring these.
+PYTHON_ONLY = {"calls-do-not-repeat", "explosive-paths", "mean-slope-undefined", "no-shape", "rows-out-of-order"}
+PYTHON_ONLY |= {"same-model", "unidentified-under-null", "option-ignored"}
+
+
+def public_calls():
+    modules = (pypstr, pypstr.diagnostics, pypstr.alternatives, pypstr.simulation, pypstr.timeseries)
+    found = [(name, getattr(module, name)) for module in modules for name in module.__all__]
+    found += [member for owner in (pypstr.PSTR, ThresholdModel) for member in inspect.getmembers(owner)]
+    return [(name, one) for name, one in found if (inspect.isfunction(one) or one is pypstr.PSTR) and name[0] != "_"]
+
+
+CALLS = public_calls()
+KEYWORDS = {keyword for _, one in CALLS for keyword in inspect.signature(one).parameters}
+COMMANDS = get_command(app).commands
+FLAGS = {
+    name: {f for one in command.params for f in one.opts + one.secondary_opts} for name, command in COMMANDS.items()
+}
+
+
+def texts_in(*paths):
+    """Every string but the docstrings: remedies are also put together outside the catalogue."""
+    for path in paths:
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        documentation = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+        constants = (node for node in nodes if isinstance(node, ast.Constant) and id(node) not in documentation)
+        yield from (node.value for node in constants if isinstance(node.value, str))
+
+
+def named(pattern, texts):
+    return {name for text in texts for name in re.findall(pattern, text)}
+
+
+def test_every_flag_that_a_message_names_exists():
+    files = [path for path in PACKAGE.rglob("*.py") if "formats" not in path.parts]
+    of_cli = [path for path in files if path.parent.name in ("cli", "replication", "studies")]
+    assert named(FLAG, texts_in(*{*files} - {*of_cli})) - FLAGS["fit"] == set()
+    assert named(FLAG, texts_in(*of_cli)) - set().union(*FLAGS.values()) == {"--help", "--version"}
+
+
+def test_every_keyword_and_call_that_a_warning_names_exists():
+    files = [*PACKAGE.glob("notes/*.py"), *PACKAGE.glob("steps/*_warnings.py"), PACKAGE / "companions/common/shocks.py"]
+    texts, calls = list(texts_in(*files)), {name for name, _ in CALLS}
+    assert named(KEYWORD, texts) - KEYWORDS == set()
+    assert named(CALL, texts) - calls - OF_TERMS == set()
+    assert named(r"pypstr\.\w+\.(\w+)", (entry.remedy for entry in catalogue())) - calls == set()
+
+
+def has_python(text):
+    return re.search(
+        rf"{KEYWORD}|{CALL}|{FLAG}|pypstr\.|\b[a-z]+_[a-z]+\b|\b(indep|tvars|iq|im|iB|iT|vq|par|vcov)\b", text
+    )
+
+
+def test_a_diagnosis_has_no_python():
+    assert [entry.code for entry in catalogue() if has_python(entry.diagnosis)] == []
+
+
+def test_a_remedy_in_python_has_its_flag_too():
+    in_python = [entry for entry in catalogue() if has_python(entry.remedy) and entry.code not in PYTHON_ONLY]
+    assert len(in_python) > 30
+    assert [entry.remedy for entry in in_python if not re.search(FLAG, entry.remedy)] == []
+
+
+def test_codes_are_well_formed():
+    codes = {entry.code for entry in catalogue()}
+    assert all(re.fullmatch(r"[a-z]+(-[a-z]+)*", code) for code in codes)
+    assert {"common-shocks", "lagged-dependent", "few-individuals", "one-individual", "weak-instruments"} <= codes
+    assert codes >= PYTHON_ONLY
+
+
+def test_only_the_catalogue_issues_warnings():
+    issuing = [
+        path
+        for path in PACKAGE.rglob("*.py")
+        if re.search(r"warnings\.warn\b|warnings import warn", path.read_text("utf-8"))
+    ]
+    assert issuing == [PACKAGE / "notes/kind.py"]
+
+
+def test_each_warning_of_a_troubled_analysis_has_a_code_of_the_catalogue():
+    data = pypstr.simulation.panel("baseline", N=5, T=12, seed=1)
+    with pytest.warns(pypstr.PSTRWarning) as issued:
+        m = pypstr.PSTR(data, "y", ["lag(y)", "x1"], ["x1", "x2"], "q", entity="unit", time="year")
+        m.select(iB=19, seed=1).EstPSTR(iq="q").coefficients(at=1e6)
+        pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", iT=12).LinTest().EstPSTR(iq="q").EvalTest()
+    codes = {one.message.code for one in issued}
+    assert len(codes) > 5
+    assert codes <= {entry.code for entry in catalogue()}
