@@ -1,11 +1,5 @@
 """The one error and the one warning that pypstr raises."""
 
-import inspect
-import warnings
-from pathlib import Path
-
-_PACKAGE = str(Path(__file__).parent)
-
 
 class PSTRError(ValueError):
     """Bad input. The message names the cause and the fix; the model is left as it was.
@@ -45,11 +39,3 @@ class PSTRWarning(UserWarning):
     def __init__(self, message: object = "", code: str = "") -> None:
         super().__init__(message)
         self.code = code
-
-
-def warn(message: str) -> None:
-    """Issue a PSTRWarning that points at the user's line, however deep the call."""
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(PSTRWarning(str(message), getattr(message, "code", "")), stacklevel=level)

@@ -16,6 +16,7 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.data.formula import Terms
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
+from pypstr.notes.kind import Note
 from pypstr.notes.one_series import GOES_WITHOUT_SAYING
 from pypstr.rcompat.conventions import Conventions
 from pypstr.rcompat.stream import Seed
@@ -53,7 +54,7 @@ class Tests:
 
     variable: str
     by_order: Mapping[int, LMTest]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Bootstrap:
     rows: tuple[tuple[float, float, float], ...]
     draws: int
     seed: Seed
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +120,7 @@ class Fit:
     flaws: tuple[Flaw | None, ...] = ()
     region: Region | None = None
     unbounded: frozenset[tuple[int, int]] = frozenset()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def errors(self) -> Floats:
@@ -200,7 +201,7 @@ class Selection:
     decisions: tuple[Decision, ...]
     draws: int
     seed: Seed
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -322,11 +323,11 @@ class Results:
         }
         return [part for part in parts[section] if part is not None]
 
-    def notes(self, *sections: str) -> list[str]:
+    def notes(self, *sections: str) -> list[Note]:
         """The warnings of some sections, or of all, each once."""
         return self.notes_of(part for name in sections or SECTIONS for part in self.parts(name))
 
-    def notes_of(self, parts: Iterable[Part]) -> list[str]:
+    def notes_of(self, parts: Iterable[Part]) -> list[Note]:
         """Who says that the data are one series needs no warning that they are."""
         known = GOES_WITHOUT_SAYING if self.panel.keying.one_series else ()
-        return list(dict.fromkeys(n for part in parts for n in part.notes if getattr(n, "code", "") not in known))
+        return list(dict.fromkeys(n for part in parts for n in part.notes if n.code not in known))

@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
+import pandas as pd
+
 from pypstr.alternatives import threshold_model
 from pypstr.alternatives.threshold_results import ThresholdModel
+from pypstr.arguments import one_of
 from pypstr.cli.console import say
 from pypstr.cli.flags import one_or_all, pieces, switch, valued
 from pypstr.errors import PSTRError
@@ -14,7 +17,7 @@ from pypstr.findings.finding import Finding
 from pypstr.model import PSTR, results_of
 from pypstr.report.record import seeds_used
 
-_THRESHOLD_TRIM = 0.05
+_THRESHOLD_TRIM, _DRAWS = 0.05, 999
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Found:
     model: PSTR
     findings: tuple[Finding, ...]
     sharp: ThresholdModel | None
+    intervals: dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -38,13 +42,25 @@ class Checks:
         str | None, valued("SHARES", "The least share of rows in a threshold's regime. By default --trim, or 0.05.")
     ] = None
 
+    intervals: Annotated[
+        list[str] | None, valued("METHODS", "95% intervals: wald, profile, bootstrap; union for a threshold model.")
+    ] = None
+
     def __post_init__(self) -> None:
+        for method in self._methods:
+            one_of(method, "--intervals", ("wald", "profile", "bootstrap", "union"))
+        if "union" in self._methods and not self._count:
+            raise PSTRError("--intervals union is for the threshold model. Add --threshold.")
         if self._trims() and not self._count:
             raise PSTRError("--threshold-trim would have no effect without --threshold.")
 
     @property
     def _count(self) -> int:
         return self.thresholds or int(self.threshold)
+
+    @property
+    def _methods(self) -> list[str]:
+        return [method for text in self.intervals or [] for method in pieces(text)]
 
     def _trims(self) -> Any:
         try:
@@ -77,4 +93,8 @@ class Checks:
         if self.robustness:
             say("Checking robustness, which fits the model several times more.")
             model.robustness(seed, *[draws] if draws else [])
-        return Found(model, tuple(run_all(results_of(model), seed)) if self.diagnostics else (), sharp)
+        intervals = {}
+        for method in self._methods:
+            drawn: dict[str, Any] = {"seed": seed, "iB": draws or _DRAWS} if method == "bootstrap" else {}
+            intervals[method] = (sharp if sharp and method == "union" else model).conf_int(method=method, **drawn)
+        return Found(model, tuple(run_all(results_of(model), seed)) if self.diagnostics else (), sharp, intervals)

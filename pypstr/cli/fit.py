@@ -32,9 +32,10 @@ def fit(
     """
     outputs = outputs.checked(source=file)
     steps.check(options.compat)
+    highest = max(steps.orders)
     frame = reading.read(file, data.entity, data.time)
     columns, wanted = list(frame.columns), data.specification(frame, steps.iq)
-    model = wanted.model(frame, im=max(steps.orders), **data.keywords(columns), **options.keywords(columns))
+    model = wanted.model(frame, im=highest, **data.keywords(columns), **options.keywords(columns))
     describe_sample(model)
     checks.check(model)
     outputs.check_against(model)

@@ -48,7 +48,9 @@ def one_or_all(values: Sequence[Any]) -> Any:
 def register(app: typer.Typer, command: Callable[..., None], wrap: Callable[..., Callable[..., None]]) -> None:
     """Add a command. Each of its parameters that is a group stands for the group's flags."""
     own = inspect.signature(command).parameters
-    groups = {name: one.annotation for name, one in own.items() if dataclasses.is_dataclass(one.annotation)}
+    groups: dict[str, Any] = {
+        name: one.annotation for name, one in own.items() if dataclasses.is_dataclass(one.annotation)
+    }
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
     headings = {flag: groups[name].heading for name, flags in members.items() for flag in flags}
 

@@ -126,6 +126,8 @@ def _low_and_high(model: PSTR) -> Any:
 def _as_json(found: Found, slopes: dict[str, pd.DataFrame]) -> str:
     record = found.model.to_dict()
     record |= {name: strict(one.reset_index(allow_duplicates=True).to_dict("records")) for name, one in slopes.items()}
+    if found.intervals:
+        record["intervals"] = {method: strict(one.to_dict("index")) for method, one in found.intervals.items()}
     if found.sharp:
         record["threshold"] = found.sharp.to_dict()
     if found.findings:
@@ -139,6 +141,9 @@ def _as_text(found: Found, slopes: dict[str, pd.DataFrame]) -> str:
         _TITLES[name]: one.reset_index(allow_duplicates=True).to_string(index=False, float_format="{:.4g}".format)
         for name, one in slopes.items()
     }
+    for method, one in found.intervals.items():
+        whose = " of the threshold model" * (method == "union")
+        sections[f"95% intervals{whose} ({method})"] = one.to_string(float_format="{:.4g}".format)
     if robustness := results_of(found.model).robustness:
         sections["Robustness"] = repr(as_table(robustness))
     if found.findings:

@@ -1,8 +1,8 @@
 """The flags of `read_panel`, and what was read."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import pandas as pd
 
@@ -34,17 +34,15 @@ class Reading:
 
     def read(self, file: Path, entity: str | None, time: str) -> pd.DataFrame:
         """The panel, with the line of Python that reads it for the report to show."""
-        options = {"entity": entity, "time": time} | asdict(self) | {"missing": self.missing or (), "keep": self._kept}
+        options: dict[str, Any] = {"entity": entity, "time": time, **vars(self)}
+        options |= {"missing": self.missing or (), "keep": self._kept}
         frame = read_panel(file, **options)
         frame.attrs["call"] = f"data = pypstr.read_panel({file.name!r}, {written(read_panel, options)})"
         individuals = f"{frame[entity].nunique():,} individuals, " if entity else ""
         periods = f"{frame[time].nunique():,} periods"
-        say(
-            f"Read {file}: {len(frame):,} rows, {frame.shape[1]} columns, {individuals}{periods}."
-        )
+        say(f"Read {file}: {len(frame):,} rows, {frame.shape[1]} columns, {individuals}{periods}.")
         for note in frame.attrs["notes"]:
-            periods = f"{frame[time].nunique():,} periods"
-        say(f"  {note}")
+            say(f"  {note}")
         return frame
 
     @property

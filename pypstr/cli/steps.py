@@ -10,6 +10,8 @@ from pypstr.notes.kind import warn
 from pypstr.notes.specification import NOT_EVALUATED, ORDER_NOT_USED
 from pypstr.rcompat.conventions import conventions_for
 
+_DRAWS = 999
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -51,7 +53,7 @@ class Steps:
         if not self.iq:
             of_iq = given(self, "separate", *["im", "shape"] * self.names_one)
             refuse(of_iq, "there is no --iq to describe. Name the transition variable with --iq.")
-        if max(self.orders) and not self.names_one and conventions_for(compat, False).limited_to_r:
+        if not self.names_one and conventions_for(compat, False).limited_to_r:
             raise PSTRError(
                 f"R has no model selection. With --compat {compat}, name the transition variable with --iq."
             )
@@ -72,7 +74,7 @@ class Steps:
         if self.names_one and not self.auto:
             return self._fit_one(model, options)
         step = model.fit if self.auto else model.select
-        return step(seed=self.seed, **options, **({"iB": self.draws} if self.draws else {}))
+        return step(seed=self.seed, iB=self.draws or _DRAWS, **options)
 
     def _form(self, names: list[str]) -> dict[str, Any]:
         if len(self.orders) not in (1, len(names)):

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from math import isfinite
 from dataclasses import dataclass
+from math import isfinite
 from typing import Any
 
 import pandas as pd

@@ -19,6 +19,7 @@ from pypstr.data.terms.design import labels_in
 from pypstr.data.terms.grammar import Side
 from pypstr.data.terms.names import ALIAS, Names, alias, readable, spelt_as
 from pypstr.errors import PSTRError
+from pypstr.notes.kind import Note
 
 INTERCEPT = "intercept"
 ARGUMENTS = ("dep", "indep", "indep_k", "tvars")
@@ -45,7 +46,7 @@ class Terms:
     tvars: tuple[str, ...]
     known: tuple[str, ...]
     is_formula: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     designs: Designs = field(default_factory=dict)
     tangled: tuple[str, ...] = ()
 

@@ -10,13 +10,14 @@ from pypstr.core.linalg.arrays import Ints
 from pypstr.data.aggregates import aggregates
 from pypstr.data.periods import wraps_century
 from pypstr.notes import files as catalogue
+from pypstr.notes.kind import Note
 
 _TIME = re.compile(r"(year|yr|time|date|period|quarter|qtr|month|week|wave|t|ann[eé]e|a[nñ]o|jahr)s?", re.IGNORECASE)
 _ENTITY = re.compile(r"(.*[_. ])?(id|unit|entity|individual|firm|company|country|iso\d?|cusip|gvkey)", re.IGNORECASE)
 _MOST_COLUMNS = 8
 
 
-def layout_warnings(frame: pd.DataFrame, length: int, regressors: set[str]) -> list[str]:
+def layout_warnings(frame: pd.DataFrame, length: int, regressors: set[str]) -> list[Note]:
     codes = _label_columns(frame, regressors)
     times = [name for name, (_, values) in codes.items() if _is_time(name, values)]
     evidence = _against_time(codes, times, length) or _against_entity(codes, times, length)
@@ -25,10 +26,10 @@ def layout_warnings(frame: pd.DataFrame, length: int, regressors: set[str]) -> l
     return [catalogue.ROWS_OUT_OF_ORDER(length=length, evidence=evidence)]
 
 
-def key_warnings(entities: pd.Index, periods: pd.Index, entity: Ints, slot: Ints) -> list[str]:
+def key_warnings(entities: pd.Index, periods: pd.Index, entity: Ints, slot: Ints) -> list[Note]:
     """`entity` and `slot` place each sorted row among those labels."""
     name, time = str(entities.name), str(periods.name)
-    notes: list[str] = []
+    notes: list[Note] = []
     if (_TIME.fullmatch(name) or entities.dtype.kind == "M") and not _TIME.fullmatch(time):
         notes.append(catalogue.KEYS_SWAPPED(entity=name, time=time))
     if totals := aggregates(entities):
@@ -39,7 +40,7 @@ def key_warnings(entities: pd.Index, periods: pd.Index, entity: Ints, slot: Ints
     return notes + stagger_warnings(periods, entity, slot)
 
 
-def stagger_warnings(periods: pd.Index, entity: Ints, slot: Ints) -> list[str]:
+def stagger_warnings(periods: pd.Index, entity: Ints, slot: Ints) -> list[Note]:
     """Calendars that interleave: hardly any individual has two neighbouring periods."""
     steps = np.diff(slot)[np.diff(entity) == 0]
     if not steps.size or np.mean(steps == 1) > 0.1:

@@ -18,6 +18,7 @@ from pypstr.data.keys import Keying, Keys
 from pypstr.data.layout_hints import key_warnings, layout_warnings
 from pypstr.data.sample import Sample
 from pypstr.errors import PSTRError
+from pypstr.notes.kind import Note
 from pypstr.notes.sample import DROPPED_INDIVIDUALS, DROPPED_ROWS, SINGLE_ROWS
 from pypstr.notes.specification import DEPENDENT_CANDIDATE
 
@@ -32,7 +33,7 @@ class Variables:
     inputs: dict[str, Mask] = field(default_factory=dict)
     # What computing the terms has found already.
     keys: Keys | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     sample: Sample | None = None
 
     @classmethod
@@ -80,7 +81,7 @@ class Panel:
     rows: Ints  # the place in `frame` of each row kept
     keying: Keying
     dropped: Dropped
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     basis: Floats  # orthonormal, of X̃
     keys: Keys  # of every row of `frame`
     sample: Sample | None = None  # of `where`; `dropped` counts among its rows
@@ -190,11 +191,11 @@ def _by_column(missing: dict[str, int]) -> str:
     return ", ".join(f"{count} in '{name}'" for name, count in missing.items())
 
 
-def _drop_warnings(dropped: Dropped, total: int, balanced: bool) -> list[str]:
+def _drop_warnings(dropped: Dropped, total: int, balanced: bool) -> list[Note]:
     def individuals(count: int) -> str:
         return f"{count} individual{'s' * (count != 1)}"
 
-    notes: list[str] = []
+    notes: list[Note] = []
     facts = {"rows": dropped.rows, "total": total, "where": _by_column(dropped.missing)}
     if balanced and dropped.rows:
         return [DROPPED_INDIVIDUALS("", individuals=individuals(dropped.individuals), **facts)]

@@ -24,7 +24,7 @@ class PostEstimation(Inference):
     @property
     def warnings(self) -> list[str]:
         """The warnings that hold for the present results."""
-        return self._results.notes()
+        return [*self._results.notes()]
 
     @property
     def nobs(self) -> int:

@@ -15,7 +15,6 @@ from pypstr.data.instruments import with_instruments
 from pypstr.data.keys import Keying
 from pypstr.data.panel import Variables, build_panel
 from pypstr.data.sample import Sample, selected
-from pypstr.errors import warn
 from pypstr.model.calls import written
 from pypstr.model.cycle import Cycle
 from pypstr.model.display import Display
@@ -25,6 +24,7 @@ from pypstr.model.post_estimation import PostEstimation
 from pypstr.model.r_fields import RFields
 from pypstr.model.shared_docs import sharing
 from pypstr.model.workflow import Workflow
+from pypstr.notes.kind import warn
 from pypstr.parallel import one_blas_thread
 from pypstr.rcompat.conventions import conventions_for
 from pypstr.steps import setup

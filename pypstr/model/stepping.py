@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Self
 
-from pypstr.errors import warn
 from pypstr.model.base import HasResults
 from pypstr.model.calls import after_draws, step_lines
+from pypstr.notes.kind import warn
 from pypstr.parallel import one_blas_thread
 from pypstr.rcompat.stream import Seed
 from pypstr.results import SECTIONS, Results

@@ -16,8 +16,8 @@ INDIVIDUALS_CORRELATED = Kind(
 
 MEAN_GROUP_PARTIAL = Kind(
     "mean-group-partial",
-    "mean_group: a slope is averaged over the individuals whose own rows determine it, and is NaN if they are fewer "
-    "than two. That is not all {total} for {names}.",
+    "Each mean-group slope is averaged over the individuals whose own rows determine it, and is NaN if they are "
+    "fewer than two. That is not all {total} for {names}.",
     "",
 )
 MEAN_SLOPE_UNDEFINED = Kind(
@@ -44,7 +44,7 @@ THRESHOLD_AT_END = Kind(
     "threshold-at-end",
     "A threshold lies at the end of the range allowed, which leaves {share} of the rows beyond it, so its regime may "
     "only be fitting a few outlying rows.",
-    "Try another trim (--trim).",
+    "Try another trim= (--threshold-trim).",
     explains=("threshold-imprecise",),
     rank=2,
 )
@@ -66,13 +66,13 @@ THRESHOLD_IMPRECISE = Kind(
     "threshold-imprecise",
     "The standard errors take the thresholds as known, but other thresholds that fit about as well move {names} by "
     "more than a standard error, so the errors are too small.",
-    'Report conf_int(method="union"), which allows for that.',
+    'Report conf_int(method="union") (--intervals union), which allows for that.',
     rank=3,
 )
 THIN_REGIME = Kind(
     "thin-regime",
     "Regime {regime} rests on about {count:.0f} of the {total} clusters, too few for its standard errors to hold.",
-    "Raise trim (--trim).",
+    "Raise trim= (--threshold-trim).",
     explains=("threshold-at-end", "threshold-imprecise", "threshold-no-error"),
     rank=2,
 )
@@ -83,6 +83,6 @@ THRESHOLDS_UNTESTED = Kind(
     "thresholds-untested",
     "The number of thresholds has no p-value, because its bootstrap does not allow for the correlation that the "
     "standard errors allow for.",
-    'To test it, make the model without vcov={vcov!r}, and with factors="auto" (--factors auto) or with lags.',
+    'To test it, make the model without vcov={vcov!r} (--vcov), and with factors="auto" (--factors auto) or with lags.',
     rank=4,
 )

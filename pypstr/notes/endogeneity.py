@@ -14,7 +14,8 @@ WEAK_INSTRUMENTS = Kind(
     "weak-instruments",
     "The instruments are weak for {terms}: the first-stage F is below {least:g}. The estimates lean towards those"
     " of least squares, and intervals and tests are not reliable.",
-    "{fix}, or let fewer endogenous regressors switch. pypstr.diagnostics.instrument_tests has the details.",
+    "{fix}, or let fewer endogenous regressors switch (indep_k=, --indep-k). pypstr.diagnostics.instrument_tests "
+    "(--diagnostics) has the details.",
     rank=2,
 )
 

@@ -61,6 +61,6 @@ ROWS_OUT_OF_ORDER = Kind(
 KEYS_SWAPPED = Kind(
     "keys-swapped",
     "'{entity}' is taken as the individual and '{time}' as time, which looks the wrong way round.",
-    "A MultiIndex must be (entity, time); entity= and time= can name its levels.",
+    "Swap entity= and time= (--entity, --time). A MultiIndex must be (entity, time), and they can name its levels.",
     rank=1,
 )

@@ -26,32 +26,33 @@ TERM_DROPPED = Kind(
     rank=4,
 )
 
-_READ = 'Report coefficients(at=["10%", "50%", "90%"]), which holds where the data are.'
+_READ = 'Report coefficients(at=["10%", "50%", "90%"]) (--at 10%,50%,90%), which holds where the data are.'
 
 STOPPED_SHORT = Kind(
     "no-minimum",
     "{method} stopped short of a minimum: the sum of squares is {ssr:.7g} here and falls to {further:.7g} by going on.",
-    """This is R's answer; compat="corrected", with its default method="global", finds the minimum.""",
+    """This is R's answer; compat="corrected" (--compat corrected), with method="global", finds the minimum.""",
     rank=1,
 )
 BOX_EDGE = Kind(
     "no-minimum",
     "{shown} is on the edge of the box searched, so it is no minimum.",
     'vLower and vUpper set the box, as distances from the start. Widen it, or use compat="corrected" with '
-    'method="global".',
+    'method="global" (--compat corrected).',
     rank=1,
 )
 NOT_CONVERGED = Kind(
     "no-minimum",
     "The {method} search ended without meeting its criterion (convergence code {code}). The sum of squares is very "
     "flat here, so gamma and c are poorly determined.",
-    "plot_target() shows the surface.",
+    "plot_target() shows the surface, and so does the report (--report).",
     rank=3,
 )
 OUTSIDE_RANGE = Kind(
     "location-on-limit",
     "{shown} is outside the range of '{variable}' ({low:.4g} to {high:.4g}), so one regime is never observed.",
-    'Give a par with c inside that range, or use compat="corrected" with method="global".',
+    'Give a par with c inside that range, or use compat="corrected" (--compat corrected) with its default '
+    'method="global".',
     rank=1,
 )
 ONE_INDIVIDUAL = Kind(
@@ -86,7 +87,7 @@ _SMALL = (
     "rest on few observations."
 )
 SMALL_TAIL = Kind("small-regime", _SMALL, "Look for outliers in it; trim= (--trim) keeps c from the tails.", rank=3)
-SMALL_MIDDLE = Kind("small-regime", _SMALL, _READ + " Compare the fit with im=1.", rank=3)
+SMALL_MIDDLE = Kind("small-regime", _SMALL, _READ + " Compare the fit with im=1 (--im 1).", rank=3)
 SHARP = Kind(
     "sharp-transition",
     "The transition in {name} is a step, or nearly one, and no smooth transition fits as well.",
@@ -111,7 +112,7 @@ RIVALS = Kind(
     "rival-minima",
     "{count} nearly as well (sum of squares {other:.7g} against {ssr:.7g}, at {where}), so the data do not single out "
     "the transition in {name}.",
-    "plot_target() shows the surface.",
+    "plot_target() shows the surface, and so does the report (--report).",
     rank=4,
 )
 
@@ -120,7 +121,7 @@ WIDENED = ("Standard errors are widened to allow for every transition that fits 
 WITHHELD = (
     "No standard error is given for {labels}, which the data do not bound; the others are widened to allow for every "
     "transition that fits about as well.",
-    'conf_int(method="profile") gives the range of each that the data allow.',
+    'conf_int(method="profile") (--intervals profile) gives the range of each that the data allow.',
 )
 AS_IN_R = (
     "Standard errors, p-values and intervals are R's, and are not valid for such a fit.",

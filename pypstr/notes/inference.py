@@ -18,12 +18,13 @@ UNLINKED_PERIODS = Kind(
     "unlinked-periods",
     "The time effects of {periods} are NaN: no individual, or chain of individuals, is seen both in those periods and "
     "in the first, {first}, so they cannot be told from the individual effects. The slopes are not affected.",
-    "To see them, fit those periods on their own.",
+    "To see them, fit those periods on their own, with where= (--where).",
 )
 LONE_PERIODS = Kind(
     "lone-periods",
     "The time effects of {periods} have no standard error: their difference from the first period rests on one {unit}.",
-    "Leave out the periods in which only one is seen, above all at the start of the sample.",
+    "Leave out the periods in which only one is seen, above all at the start of the sample, with where= "
+    "(--where).",
 )
 
 FEW_INDIVIDUALS = Kind(
@@ -36,7 +37,8 @@ FEW_INDIVIDUALS = Kind(
 FEW_PERIODS = Kind(
     "few-periods",
     "The standard errors ({kind}) tend to be too small with only {count} {units}.",
-    'Compare vcov="jackknife" (--vcov jackknife), with time effects or factors for the common shocks.',
+    'Compare vcov="jackknife" (--vcov jackknife), with time_effects=True (--time-effects) or factors="auto" '
+    '(--factors auto) for the common shocks.',
     rank=4,
 )
 WHITE_IN_SHORT_PANEL = Kind(
@@ -59,7 +61,7 @@ NO_VARIANCE = Kind(
 R_CLUSTERS_ONE_SERIES = Kind(
     "r-single-series",
     "R clusters the standard errors by individual, and with a single time series they are meaningless.",
-    """These are R's numbers; compat="corrected" gives heteroskedasticity-robust ones.""",
+    """These are R's numbers; compat="corrected" (--compat corrected) gives heteroskedasticity-robust ones.""",
     rank=2,
 )
 SERIES_ERRORS = Kind(
@@ -94,17 +96,17 @@ WEAK_BOOTSTRAP = Kind(
 NO_TRANSITION_UNDER_NULL = Kind(
     "unidentified-under-null",
     "Under this null there is no transition, so gamma and c are not identified and the Wald p-value is too small.",
-    "Test homogeneity with LinTest or WCB_LinTest.",
+    "Test homogeneity with LinTest() or WCB_LinTest().",
     rank=2,
 )
 BOOTSTRAP_IGNORES_VCOV = Kind(
     "bootstrap-ignores-vcov",
     "The bootstrap draws each cluster, or each row of one series, on its own. Its intervals do not allow for the "
     "dependence that the standard errors ({kind}) do.",
-    'conf_int(method="profile") does.',
+    'conf_int(method="profile") (--intervals profile) does.',
 )
 R_BOOTSTRAP_INTERVALS = Kind(
     "r-bootstrap-intervals",
     "The draws stay close to this irregular fit, so the intervals are too narrow.",
-    'compat="corrected" gives valid ones.',
+    'compat="corrected" (--compat corrected) gives valid ones.',
 )

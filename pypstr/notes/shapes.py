@@ -7,7 +7,8 @@ PARABOLA = Kind(
     "The exponential transition in '{name}' is so gradual (gamma = {gamma:.4g}) that it is nearly a parabola over the "
     "data. Only the product of gamma and the switching coefficients is then well determined, and the outer regime is "
     "an extrapolation.",
-    "Read the coefficients where observed (coefficients()), or fit a linear model with squared interactions.",
+    "Read the coefficients where observed with coefficients(at=...) (--at), or fit a linear model with squared "
+    "interactions.",
     rank=3,
 )
 SPIKE = Kind(
@@ -15,7 +16,8 @@ SPIKE = Kind(
     "The exponential transition in '{name}' is a spike (gamma = {gamma:.4g}): only {inner} of the {rows} rows have g "
     "below 0.5. Its middle regime may just fit a few outliers, and the standard errors of that regime, gamma and c "
     "are not valid.",
-    "Look at the rows near c = {c:.4g}. For a wide middle regime with steep sides, fit the logistic with im=2.",
+    "Look at the rows near c = {c:.4g}. For a wide middle regime with steep sides, fit the logistic with im=2 "
+    "(--im 2).",
     rank=2,
 )
 ONE_SIDED = Kind(
@@ -35,5 +37,5 @@ NO_SHAPE = Kind(
 NOT_COMMON = Kind(
     "no-common-transition",
     "One transition for all switching regressors is rejected at the 5% level ({variant}, p = {pvalue:.2g}).",
-    "EstPSTR(common=False) gives each its own gamma and c.",
+    "EstPSTR(common=False) (--separate) gives each its own gamma and c.",
 )

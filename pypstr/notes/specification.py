@@ -5,7 +5,7 @@ from pypstr.notes.kind import Kind
 DEPENDENT_CANDIDATE = Kind(
     "dependent-candidate",
     "The dependent variable '{name}' is a candidate for the transition variable, which must be exogenous.",
-    "It is in tvars: use its lag instead.",
+    "It is in tvars (--tvars): use its lag instead.",
     rank=1,
 )
 SWITCHES_ONLY = Kind(
@@ -16,13 +16,15 @@ SWITCHES_ONLY = Kind(
     rank=3,
 )
 ORDER_NOT_USED = Kind(
-    "order-not-used", "Without --iq, the selection chooses each transition's order; --im only extends the tests.", ""
+    "order-not-used",
+    "The selection chooses each transition's order; the order given only extends the tests.",
+    "To fit that order, name the transition variable with iq (--iq).",
 )
 NOT_EVALUATED = Kind("not-evaluated", "The fit could not be evaluated.", "{why}")
 MOST_TRANSITIONS = Kind(
     "most-transitions",
     "Heterogeneity remains, but the number of transitions was limited to {most}.",
-    "max_transitions={most} allows no further transition.",
+    "max_transitions={most} allows no further transition: raise it (--max-transitions) to go on.",
     rank=4,
 )
 TRANSITION_NOT_FITTED = Kind(
@@ -53,7 +55,7 @@ LEVEL_OUT_OF_REACH = Kind(
 NOT_CONSTANT = Kind(
     "not-constant",
     "The chosen model's coefficients are not constant over time.",
-    "Consider EstPSTR(..., time_varying=1) (--time-varying 1).",
+    "Fit it again with a transition in time: EstPSTR(iq=..., time_varying=1) (--iq ... --time-varying 1).",
     rank=4,
 )
 SAME_MODEL = Kind(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pypstr.core.estimators.least_squares import LeastSquares
 from pypstr.core.shapes.logistic import LOGISTIC, LogisticShape
 from pypstr.errors import PSTRError
+from pypstr.notes.kind import Note
 from pypstr.notes.r_numbers import R_EVALUATION, R_EVALUATION_BOOTSTRAP
 from pypstr.rcompat.evaluation import Release1, Release2
 
@@ -25,8 +26,8 @@ class Conventions:
     functions_copy: bool = False
     # What `method=None` means, without and with starting values.
     default_methods: tuple[str, str] = ("global", "local")
-    evaluation_warnings: tuple[str, ...] = ()
-    bootstrap_warnings: tuple[str, ...] = ()
+    evaluation_warnings: tuple[Note, ...] = ()
+    bootstrap_warnings: tuple[Note, ...] = ()
 
     def require_beyond_r(self, what: str) -> None:
         if self.limited_to_r:

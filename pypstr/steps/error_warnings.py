@@ -38,7 +38,7 @@ def error_warnings(results: Results, fit: Fit) -> Iterator[Note]:
 
 def _clusters(results: Results, fit: Fit) -> Iterator[Note]:
     layout, as_in_r = fit.arrays.layout, results.conventions.limited_to_r
-    needs = 'With compat="corrected", ' * as_in_r
+    needs = 'With compat="corrected" (--compat corrected), ' * as_in_r
     if layout.clusters < max(_FEW_AS_IN_R if as_in_r else FEW_INDIVIDUALS, len(fit.values) + 1):
         units = "individuals" if layout.group is None else "clusters"
         yield said.FEW_INDIVIDUALS(clusters=layout.clusters, units=units, needs=needs)

@@ -17,6 +17,7 @@ from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.notes import fit as said
+from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results, Rival, Search, Transition
 from pypstr.steps.factors import absorbing, searched
 from pypstr.steps.fit_checks import checked
@@ -71,7 +72,7 @@ def _searched_fit(
     limits: Box,
     start: Floats | None,
     search: Callable[[Problem, Floats | None], Found],
-    notes: Sequence[str],
+    notes: Sequence[Note],
 ) -> Fit:
     """The search is repeated without any switching term that cannot be estimated where it ended."""
     dropped: list[str] = []
@@ -100,7 +101,7 @@ def with_fit(results: Results, fit: Fit) -> Results:
     return replace(results, fit=fit, **dict.fromkeys(cleared))  # type: ignore[arg-type]
 
 
-def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: Sequence[str]) -> Fit:
+def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: Sequence[Note]) -> Fit:
     if found and found.layout:
         results = replace(results, panel=absorbing(results.panel, found.layout, results.choices.factors))
     panel, conventions, model = results.panel, results.conventions, form.switching

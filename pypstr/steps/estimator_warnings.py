@@ -17,7 +17,10 @@ from pypstr.steps.choose_estimator import suited_dynamic
 
 # Staiger and Stock's (1997) rule.
 _STRONG = 10
-_GMM_FIX = 'With a dozen periods or more use dynamic="half-panel" (--dynamic half-panel); else try other gmm_lags'
+_GMM_FIX = (
+    'With a dozen periods or more use dynamic="half-panel" (--dynamic half-panel); else try other gmm_lags '
+    "(--gmm-lags)"
+)
 
 
 def estimator_warnings(results: Results, fit: Fit) -> Iterator[Note]:

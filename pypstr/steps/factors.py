@@ -21,6 +21,7 @@ from pypstr.core.linalg.basis import independent, orthonormalise
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
 from pypstr.notes import factors as said
+from pypstr.notes.kind import Note
 from pypstr.results import Factors, Results
 from pypstr.steps.request import Form
 from pypstr.steps.searching import Found
@@ -102,7 +103,7 @@ def _check_room(panel: Panel, count: int, asked: Any) -> None:
         )
 
 
-def _size_notes(layout: Layout, count: int) -> list[str]:
+def _size_notes(layout: Layout, count: int) -> list[Note]:
     notes, individuals, periods = [], layout.individuals, _typical_length(layout)
     if min(individuals, periods) < _ENOUGH:
         notes.append(said.SMALL_FOR_FACTORS(individuals=individuals, periods=periods, least=_ENOUGH))

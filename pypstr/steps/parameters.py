@@ -12,11 +12,12 @@ from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats, Mask, ratio
 from pypstr.data.panel import Panel
 from pypstr.notes.fit import RENAMED
+from pypstr.notes.kind import Note
 from pypstr.results import Fit
 from pypstr.steps.request import Form
 
 
-def parameter_labels(panel: Panel, form: Form) -> tuple[tuple[str, ...], list[str]]:
+def parameter_labels(panel: Panel, form: Form) -> tuple[tuple[str, ...], list[Note]]:
     """R's labels, and a warning if a regressor's name made one ambiguous."""
     if not form.variables:
         return panel.indep, []
@@ -29,7 +30,7 @@ def parameter_labels(panel: Panel, form: Form) -> tuple[tuple[str, ...], list[st
         tag = f"_{group + 1}" * (group > 0) + f"_{owner}" * (owner is not None)
         shape += [f"gamma{tag}", *(f"c{tag}_{j}" for j in range(1, order + 1))]
     renamed = {label: f"{label} (slope)" for label in slopes if label in shape}
-    notes: list[str] = [RENAMED(old=old, new=new) for old, new in renamed.items()]
+    notes: list[Note] = [RENAMED(old=old, new=new) for old, new in renamed.items()]
     return (*(renamed.get(label, label) for label in slopes), *shape), notes
 
 

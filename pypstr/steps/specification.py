@@ -10,6 +10,7 @@ from pypstr.core.inference.bootstrap import LinearDraws
 from pypstr.core.inference.homogeneity import Hypotheses, Hypothesis
 from pypstr.core.inference.taylor import Expansion
 from pypstr.data.panel import Panel
+from pypstr.notes.kind import Note
 from pypstr.notes.specification import SWITCHES_ONLY
 from pypstr.results import Results
 from pypstr.steps.testing import Resampling, as_tests
@@ -24,7 +25,7 @@ def _ladders(results: Results, order: int) -> Iterator[tuple[str, Hypotheses]]:
         yield name, results.estimator.ladder(linear, expansion)
 
 
-def _origin_warnings(panel: Panel) -> tuple[str, ...]:
+def _origin_warnings(panel: Panel) -> tuple[Note, ...]:
     # A constant is in the linear part already, as the fixed effects.
     varying = (name for name, k in zip(panel.indep_k, panel.k, strict=True) if k.min() < k.max())
     if not (only := [name for name in varying if name not in panel.indep]):

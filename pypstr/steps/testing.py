@@ -14,17 +14,18 @@ from pypstr.core.inference.lm import LMTest
 from pypstr.core.inference.signs import FEW_CLUSTERS, SignStream
 from pypstr.core.linalg.arrays import Floats
 from pypstr.notes import inference as said
+from pypstr.notes.kind import Note
 from pypstr.parallel import Workers
 from pypstr.rcompat.stream import Seed, open_stream
 from pypstr.results import Bootstrap, Tests
 
 
-def as_tests(variable: str, tests: Iterable[LMTest], notes: tuple[str, ...] = ()) -> Tests:
+def as_tests(variable: str, tests: Iterable[LMTest], notes: tuple[Note, ...] = ()) -> Tests:
     by_order = dict(enumerate(tests, 1))
     return Tests(variable, by_order, (*notes, *(_why(test.reason) for test in by_order.values() if test.reason)))
 
 
-def _why(reason: str) -> str:
+def _why(reason: str) -> Note:
     return (said.SERIES_HAC if "single time series" in reason else said.NO_STATISTIC)(reason=reason)
 
 
@@ -49,7 +50,7 @@ class Resampling:
             yield Run(self, mapper)
 
     def table(
-        self, variable: str, rows: Iterable[tuple[float, float, float]], layout: Layout, notes: tuple[str, ...] = ()
+        self, variable: str, rows: Iterable[tuple[float, float, float]], layout: Layout, notes: tuple[Note, ...] = ()
     ) -> Bootstrap:
         rows = tuple(rows)
         if layout.individuals == 1:
