@@ -23,8 +23,7 @@ UNLINKED_PERIODS = Kind(
 LONE_PERIODS = Kind(
     "lone-periods",
     "The time effects of {periods} have no standard error: their difference from the first period rests on one {unit}.",
-    "Leave out the periods in which only one is seen, above all at the start of the sample, with where= "
-    "(--where).",
+    "Leave out the periods in which only one is seen, above all at the start of the sample, with where= (--where).",
 )
 
 FEW_INDIVIDUALS = Kind(
@@ -38,7 +37,7 @@ FEW_PERIODS = Kind(
     "few-periods",
     "The standard errors ({kind}) tend to be too small with only {count} {units}.",
     'Compare vcov="jackknife" (--vcov jackknife), with time_effects=True (--time-effects) or factors="auto" '
-    '(--factors auto) for the common shocks.',
+    "(--factors auto) for the common shocks.",
     rank=4,
 )
 WHITE_IN_SHORT_PANEL = Kind(

@@ -18,8 +18,7 @@ from pypstr.steps.choose_estimator import suited_dynamic
 # Staiger and Stock's (1997) rule.
 _STRONG = 10
 _GMM_FIX = (
-    'With a dozen periods or more use dynamic="half-panel" (--dynamic half-panel); else try other gmm_lags '
-    "(--gmm-lags)"
+    'With a dozen periods or more use dynamic="half-panel" (--dynamic half-panel); else try other gmm_lags (--gmm-lags)'
 )
 
 

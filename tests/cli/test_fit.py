@@ -132,7 +132,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(data, run, tmp_path, flags, m
 
 
 def test_a_late_failure_harms_no_earlier_file(data, run, tmp_path, monkeypatch):
-    def fail(_):
+    def fail(*_):
         raise pypstr.PSTRError("No coefficients.")
 
     monkeypatch.setattr(pypstr.PSTR, "coefficients", fail)

@@ -68,7 +68,7 @@ def test_one_series_needs_no_entity(data, run):
 
 
 def test_the_reports_calls_repeat_a_run_without_a_seed(fit):
-    flags = "--tvars q --auto --draws 19 --where 'year > 1' --threshold --robustness --report out.html --json"
+    flags = "--iq q --draws 19 --where 'year > 4' --threshold --robustness --report out.html --json"
     found, names = json.loads(fit(flags).out), {}
     code = re.search(r"<pre[^>]*>(?:<code>)?(import pypstr.*?)</", Path("out.html").read_text("utf-8"), re.DOTALL)[1]
     exec(html.unescape(code), names)

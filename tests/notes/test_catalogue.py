@@ -6,12 +6,12 @@ import re
 from pathlib import Path
 
 import pytest
-from pypstr.notes.catalogue import catalogue
 from typer.main import get_command
 
 import pypstr
 from pypstr.alternatives.threshold_results import ThresholdModel
 from pypstr.cli.app import app
+from pypstr.notes.catalogue import catalogue
 
 PACKAGE = Path(pypstr.__file__).parent
 FLAG, KEYWORD, CALL = r"(?<![\w-])--[a-z][a-z-]*", r"\b(\w+)=(?!=)", r"\b([A-Za-z_]\w+)\("
@@ -19,7 +19,13 @@ FLAG, KEYWORD, CALL = r"(?<![\w-])--[a-z][a-z-]*", r"\b(\w+)=(?!=)", r"\b([A-Za-
 OF_TERMS = {"lag"}
 # Calls that the command line does not make, or arguments that it does not take, are all that bring these.
 PYTHON_ONLY = {"calls-do-not-repeat", "explosive-paths", "mean-slope-undefined", "no-shape", "rows-out-of-order"}
-PYTHON_ONLY |= {"same-model", "unidentified-under-null", "option-ignored"}
+PYTHON_ONLY |= {
+    "same-model",
+    "unidentified-under-null",
+    "option-ignored",
+    "individual-tests-doubtful",
+    "unlabelled-values",
+}
 
 
 def public_calls():
