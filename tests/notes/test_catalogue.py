@@ -11,7 +11,7 @@ from typer.main import get_command
 import pypstr
 from pypstr.alternatives.threshold_results import ThresholdModel
 from pypstr.cli.app import app
-from pypstr.notes.catalogue import catalogue
+from pypstr.notes.catalogue import topics
 
 PACKAGE = Path(pypstr.__file__).parent
 FLAG, KEYWORD, CALL = r"(?<![\w-])--[a-z][a-z-]*", r"\b(\w+)=(?!=)", r"\b([A-Za-z_]\w+)\("
@@ -35,6 +35,7 @@ def public_calls():
     return [(name, one) for name, one in found if (inspect.isfunction(one) or one is pypstr.PSTR) and name[0] != "_"]
 
 
+KINDS = [kind for kinds in topics().values() for kind in kinds]
 CALLS = public_calls()
 KEYWORDS = {keyword for _, one in CALLS for keyword in inspect.signature(one).parameters}
 COMMANDS = get_command(app).commands
@@ -68,30 +69,31 @@ def test_every_keyword_and_call_that_a_warning_names_exists():
     texts, calls = list(texts_in(*files)), {name for name, _ in CALLS}
     assert named(KEYWORD, texts) - KEYWORDS == set()
     assert named(CALL, texts) - calls - OF_TERMS == set()
-    assert named(r"pypstr\.\w+\.(\w+)", (entry.remedy for entry in catalogue())) - calls == set()
+    assert named(r"pypstr\.\w+\.(\w+)", (kind.remedy for kind in KINDS)) - calls == set()
 
 
-def has_python(text):
+def has_python(template):
+    text = re.sub(r"\{[^{}]*\}", "…", template)
     return re.search(
         rf"{KEYWORD}|{CALL}|{FLAG}|pypstr\.|\b[a-z]+_[a-z]+\b|\b(indep|tvars|iq|im|iB|iT|vq|par|vcov)\b", text
     )
 
 
 def test_a_diagnosis_has_no_python():
-    assert [entry.code for entry in catalogue() if has_python(entry.diagnosis)] == []
+    assert [kind.code for kind in KINDS if has_python(kind.diagnosis)] == []
 
 
 def test_a_remedy_in_python_has_its_flag_too():
-    in_python = [entry for entry in catalogue() if has_python(entry.remedy) and entry.code not in PYTHON_ONLY]
+    in_python = [kind for kind in KINDS if has_python(kind.remedy) and kind.code not in PYTHON_ONLY]
     assert len(in_python) > 30
-    assert [entry.remedy for entry in in_python if not re.search(FLAG, entry.remedy)] == []
+    assert [kind.remedy for kind in in_python if not re.search(FLAG, kind.remedy)] == []
 
 
 def test_codes_are_well_formed():
-    codes = {entry.code for entry in catalogue()}
+    codes = {kind.code for kind in KINDS}
     assert all(re.fullmatch(r"[a-z]+(-[a-z]+)*", code) for code in codes)
     assert {"common-shocks", "lagged-dependent", "few-individuals", "one-individual", "weak-instruments"} <= codes
-    assert codes >= PYTHON_ONLY
+    assert codes >= PYTHON_ONLY | {code for kind in KINDS for code in kind.explains}
 
 
 def test_only_the_catalogue_issues_warnings():
@@ -103,7 +105,7 @@ def test_only_the_catalogue_issues_warnings():
     assert issuing == [PACKAGE / "notes/kind.py"]
 
 
-def test_each_warning_of_a_troubled_analysis_has_a_code_of_the_catalogue():
+def test_each_warning_of_a_troubled_analysis_has_a_code_of_the_KINDS:
     data = pypstr.simulation.panel("baseline", N=5, T=12, seed=1)
     with pytest.warns(pypstr.PSTRWarning) as issued:
         m = pypstr.PSTR(data, "y", ["lag(y)", "x1"], ["x1", "x2"], "q", entity="unit", time="year")
@@ -111,4 +113,4 @@ def test_each_warning_of_a_troubled_analysis_has_a_code_of_the_catalogue():
         pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", iT=12).LinTest().EstPSTR(iq="q").EvalTest()
     codes = {one.message.code for one in issued}
     assert len(codes) > 5
-    assert codes <= {entry.code for entry in catalogue()}
+    assert codes <= {kind.code for kind in KINDS}
