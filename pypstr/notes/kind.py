@@ -59,12 +59,8 @@ def diagnose(notes: Iterable[Note]) -> tuple[Note, ...]:
     return tuple(sorted((note for note in distinct if not explained(note)), key=lambda note: note.kind.rank))
 
 
-def diagnosis_of(note: str) -> str:
-    return getattr(note, "diagnosis", note)
-
-
-def weightiest(notes: Iterable[str]) -> str:
-    return min(notes, key=lambda note: note.kind.rank if isinstance(note, Note) else Kind.rank)
+def weightiest(notes: Iterable[Note]) -> Note:
+    return min(notes, key=lambda note: note.kind.rank)
 
 
 def warn(note: Note) -> None:

@@ -9,6 +9,7 @@ FEW_REPLICATIONS = Kind(
 )
 NO_HAC_RATE = Kind(
     "no-hac-rate",
-    "The HAC tests of order {order} have no rejection rate with {individuals} individuals: their covariance is singular.",
+    "The HAC tests of order {order} have no rejection rate with {individuals} individuals: their covariance is "
+    "singular.",
     "They need well over {terms} individuals, one for each added term.",
 )

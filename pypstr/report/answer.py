@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from pypstr.notes.kind import diagnosis_of, weightiest
+from pypstr.notes.kind import weightiest
 from pypstr.post import points
 from pypstr.post.extreme_regimes import switching_names
 from pypstr.post.period_dummies import period_dummies
@@ -39,7 +39,7 @@ def answer(results: Results, digits: int, remedy: bool) -> Iterator[Block]:
     if notes := results.notes():
         main = weightiest(notes)
         others = f" See also {count(len(notes) - 1, 'other warning')}, below." * (len(notes) > 1)
-        yield Caution((main if remedy else diagnosis_of(main)) + others)
+        yield Caution((main if remedy else main.diagnosis) + others)
 
 
 def _change(fit: Fit, run: points.Run, columns: list[pd.DataFrame], digits: int) -> str:

@@ -105,7 +105,7 @@ def test_only_the_catalogue_issues_warnings():
     assert issuing == [PACKAGE / "notes/kind.py"]
 
 
-def test_each_warning_of_a_troubled_analysis_has_a_code_of_the_KINDS:
+def test_each_warning_of_a_troubled_analysis_has_a_code_of_the_catalogue():
     data = pypstr.simulation.panel("baseline", N=5, T=12, seed=1)
     with pytest.warns(pypstr.PSTRWarning) as issued:
         m = pypstr.PSTR(data, "y", ["lag(y)", "x1"], ["x1", "x2"], "q", entity="unit", time="year")

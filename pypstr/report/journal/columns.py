@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pypstr.notes.kind import Note
 from pypstr.post.goodness import Goodness
 from pypstr.post.points import Point, Run
 from pypstr.report.blocks import Cell, Number, Symbol
@@ -39,7 +40,7 @@ class Columns:
     results: Results
     goodness: Goodness
     errors: str
-    warnings: Sequence[str]
+    warnings: Sequence[Note]
     switching: Sequence[str]
     levels: list[Column]
     changes: list[Column]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import isfinite
 
-from pypstr.notes.kind import diagnosis_of
 from pypstr.report.blocks import Table
 from pypstr.report.journal.columns import Columns
 from pypstr.report.journal.style import NO_ERROR, Style
@@ -46,7 +45,8 @@ def _method(results: Results) -> str:
     elif factors and factors.count:
         chosen = "; their number is chosen from the data" * factors.automatic
         absorbed.append(f"{count(factors.count, 'common factor')} (interactive effects{chosen})")
-    return f"Estimated by {results.estimator.description}, with {series(absorbed)}."
+    rows = f" Sample: {results.panel.sample.condition}." if results.panel.sample else ""
+    return f"Estimated by {results.estimator.description}, with {series(absorbed)}.{rows}"
 
 
 def _stars(models: Sequence[Columns], style: Style) -> list[str]:
@@ -68,5 +68,5 @@ def _diagnoses(model: Columns) -> Iterator[str]:
     names = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
     bare = rf"(?:(?<=\bin )|(?<=\bfor ))({names})(?=[,.:;]| (?:is|rests|stays|coincide|for|at)\b)"
     pattern = rf"'({names})'|{bare}|(?<![\w.])({names})(?= = )"
-    for sentence in map(diagnosis_of, model.warnings):
+    for sentence in (note.diagnosis for note in model.warnings):
         yield re.sub(pattern, lambda found: words[found[found.lastindex or 0]], sentence) if words else sentence
