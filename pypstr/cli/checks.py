@@ -85,14 +85,14 @@ class Checks:
         self.check(model)
         # The seed that the output shows then repeats everything.
         seed = next(iter(seeds_used(results_of(model))), seed)
+        if self.robustness:
+            say("Checking robustness, which fits the model several times more.")
+            model.robustness(seed, *[draws] if draws else [])
         sharp = None
         if self._count:
             tvar, trims = best_candidate(results_of(model)).name, self._trims() or [trim or _THRESHOLD_TRIM]
             options: dict[str, Any] = {"draws": draws} if draws else {}
             sharp = threshold_model(model, tvar, self._count, one_or_all(trims), seed=seed, **options)
-        if self.robustness:
-            say("Checking robustness, which fits the model several times more.")
-            model.robustness(seed, *[draws] if draws else [])
         intervals = {}
         for method in self._methods:
             drawn: dict[str, Any] = {"seed": seed, "iB": draws or _DRAWS} if method == "bootstrap" else {}

@@ -23,6 +23,7 @@ PYTHON_ONLY |= {
     "same-model",
     "unidentified-under-null",
     "option-ignored",
+    "start-outside",
     "individual-tests-doubtful",
     "unlabelled-values",
 }
