@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import expit
 
 import pypstr
+from pypstr.rcompat.stream import r_stream
 
 
 def make_panel(individuals=30, periods=8, seed=0, keep=1.0, jump=1.5):
@@ -43,6 +44,18 @@ def textbook_lm(y, null, added, unit):
     score = w.T @ u
     by_unit = pd.DataFrame(w * u[:, None]).groupby(np.asarray(unit)).sum().to_numpy()
     return tuple(score @ np.linalg.solve(cov, score) for cov in (u @ u / len(u) * w.T @ w, by_unit.T @ by_unit))
+
+
+def textbook_wcb(frame, regressors, variables, order, draws, seed):
+    """The standard LM test against each variable (columns): on the sample, then on each wild cluster draw (rows)."""
+    x, unit = frame[regressors].to_numpy(), frame["unit"].to_numpy() - 1
+    null, signs = np.hstack([dummies(frame), x]), r_stream(seed).take(draws, unit.max() + 1)
+    u = residuals(frame["y"].to_numpy(), null)
+    samples, columns = residuals(np.vstack([u, u * signs[:, unit]]).T, null), []
+    for name in variables:
+        added = residuals(np.hstack([x * frame[[name]].to_numpy() ** (j + 1) for j in range(order)]), null)
+        columns.append(len(u) * (1 - (residuals(samples, added) ** 2).sum(axis=0) / (samples**2).sum(axis=0)))
+    return np.column_stack(columns)
 
 
 def numeric_jacobian(function, at, step=1e-5):

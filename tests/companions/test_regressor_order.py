@@ -36,4 +36,4 @@ def test_the_order_of_the_regressors_changes_nothing(individuals, periods, time_
     names = ["x1", "x2", "w"]
     first, second = (everything(textbook.model(data, time_effects, order, order)) for order in (names, names[::-1]))
     for one, other in zip(first, second, strict=True):
-        pd.testing.assert_frame_equal(one, other, rtol=1e-5)
+        pd.testing.assert_frame_equal(one, other, rtol=1e-5, atol=0)

@@ -3,6 +3,7 @@ import pytest
 from scipy.special import expit
 
 import pypstr
+from tests.panels import textbook_wcb
 from validation.country_designs import panel
 from validation.country_study import model
 
@@ -24,6 +25,22 @@ def test_a_strong_transition_holds_and_each_row_is_the_refit_that_it_names():
     for name, refit in refits.items():
         ends = refit.EstPSTR(iq="q").coefficients(at=list(frame["q"].quantile([0.1, 0.9])))["x"]
         assert table.loc[name, ["c", "low", "high", "nobs"]].tolist() == pytest.approx([*refit.c, *ends, refit.nobs])
+    inside = frame["q"].between(*frame["q"].quantile([0.025, 0.975]))
+    assert table["nobs"]["trimmed tails"] == (inside & frame["x"].between(*frame["x"].quantile([0.01, 0.99]))).sum()
+    sharp = pypstr.alternatives.threshold_model(model(frame), "q", trim=0.1, draws=0)
+    assert table.loc["sharp threshold", ["low", "high"]].tolist() == pytest.approx(sharp.params.tolist())
+
+
+def test_the_pvalue_is_the_cluster_bootstraps():
+    tests = textbook_wcb(frame := drawn(), ["x"], ["q"], 1, 99, 1)
+    assert 0.05 < checked(frame)["pvalue"]["baseline"] == np.mean(tests >= tests[0]) < 0.95
+
+
+def test_a_significant_transition_that_goes_the_other_way_does_not_hold():
+    frame = drawn(N=24)
+    frame["y"] += frame["x"] * expit(3 * frame["q"]) * np.where(frame["year"] <= 8, 12, -4)
+    row = checked(frame).loc["second half"]
+    assert row["pvalue"] <= 0.05 and row["low"] > row["high"] and not row["holds"]
 
 
 def test_a_transition_in_one_individual_or_one_half_is_found_out():

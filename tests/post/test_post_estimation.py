@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from pypstr import PSTRError, PSTRWarning
+from pypstr.rcompat.stream import r_stream
 from tests.panels import (
     KINDS,
     as_in_r,
@@ -12,6 +13,7 @@ from tests.panels import (
     make_panel,
     numeric_jacobian,
     regression_function,
+    residuals,
 )
 
 
@@ -93,12 +95,30 @@ def test_information_criteria_count_the_fixed_effects():
     assert (ours.aic, ours.bic, ours.hqic) == pytest.approx((theirs.aic, theirs.bic, theirs.info_criteria("hqic")))
 
 
+def test_information_criteria_count_gamma_and_c():
+    import statsmodels.api as sm
+
+    frame, ours, function, _ = fitted_kind("quadratic")
+    # At the minimum, the derivatives in gamma and c add their columns to the regression and nothing to its fit.
+    theirs = sm.OLS(frame["y"], np.hstack([dummies(frame), numeric_jacobian(function, ours.params.to_numpy())])).fit()
+    assert (ours.aic, ours.bic, ours.hqic) == pytest.approx((theirs.aic, theirs.bic, theirs.info_criteria("hqic")))
+
+
+def test_bootstrap_intervals_are_percentiles_of_refits():
+    frame = make_panel(keep=0.9)
+    design, unit = np.hstack([frame[["x1", "x2"]], dummies(frame)]), frame["unit"] - 1
+    u = residuals(y := frame["y"].to_numpy(), design)
+    refits = np.linalg.lstsq(design, (y - u + u * r_stream(1).take(99, 30)[:, unit]).T)[0][:2]
+    found = corrected(frame).EstPSTR().conf_int(0.9, method="bootstrap", iB=99, seed=1)
+    assert found.to_numpy() == pytest.approx(np.percentile(refits, [5, 95], axis=1).T)
+
+
 def test_wald_test_of_no_transition_warns_and_bad_restrictions_are_errors():
     model = corrected(make_panel()).EstPSTR(iq="q")
     with pytest.warns(PSTRWarning, match="not identified"):
         model.wald_test("x1_1 = 0, x2_1 = 0")
     assert model.wald_test("c_1 = 3").statistic == pytest.approx(((model.c[0] - 3) / model.se["c_1"]) ** 2)
-    assert model.wald_test(pd.DataFrame({"x1_1": [1]})).pvalue == pytest.approx(model.pvalues["x1_1"])
+    assert model.wald_test(pd.DataFrame({"x1_1": [1]})).pvalue == pytest.approx(model.pvalues["x1_1"], rel=1e-6, abs=0)
     for restriction, message in (
         ("x9 = 0", "Cannot read"),
         ([1, 0], "a column for each"),

@@ -22,22 +22,28 @@ def test_fit_is_select_under_the_options_that_it_names_and_leaves_the_model():
     assert made.est is None and made.choices is None
     assert chosen(fitted) == {"factors": 2, "vcov": "jackknife", "trim": 0.05}
     by_hand = model(frame, factors=2, vcov="jackknife").select(iB=39, seed=1, trim=0.05)
-    pd.testing.assert_frame_equal(fitted.tidy(), by_hand.tidy())
+    pd.testing.assert_frame_equal(fitted.tidy(), by_hand.tidy(), atol=0)
+    assert fitted.selection["level"].tolist() == [0.05, 0.025]
     names = {"pypstr": pypstr, "data": frame}
     exec("\n".join(fitted.to_dict()["calls"]), names)
-    pd.testing.assert_frame_equal(names["m"].tidy(), fitted.tidy())
+    pd.testing.assert_frame_equal(names["m"].tidy(), fitted.tidy(), atol=0)
 
 
 def test_the_users_options_stay():
     fitted = model(drawn("shock"), factors=0, vcov="cluster").fit("q", seed=1, iB=19, trim=0)
     assert fitted.choices is None and fitted.wcb_test and fitted.wcb_tv is not None
-    pd.testing.assert_frame_equal(fitted.tidy(), model(drawn("shock")).EstPSTR(iq="q").tidy())
+    pd.testing.assert_frame_equal(fitted.tidy(), model(drawn("shock")).EstPSTR(iq="q").tidy(), atol=0)
 
 
 @pytest.mark.parametrize(("N", "T", "best"), [(20, 24, "half-panel"), (120, 6, "gmm")])
 def test_a_lag_of_y_gets_the_estimator_for_its_size(N, T, best):
     choices = chosen(model(drawn("dynamic", N, T, 0)).fit(seed=1, iB=19, max_transitions=0))
     assert choices["dynamic"] == best and (choices["vcov"] is None) == (N > 100)
+
+
+@pytest.mark.parametrize(("N", "trim"), [(10, 0.15), (40, 0.1)])
+def test_each_tail_keeps_forty_rows_up_to_a_limit(N, trim):
+    assert chosen(model(drawn("plain", N, 10, 0)).fit(seed=1, iB=19, max_transitions=0))["trim"] == trim
 
 
 def test_an_option_that_cannot_be_used_is_explained():

@@ -7,6 +7,7 @@ from scipy.special import expit
 import pypstr
 from pypstr.model import results_of
 from tests.companions.panels import from_plm
+from tests.panels import dummies
 from validation.country_designs import KEYS, panel
 
 
@@ -60,6 +61,33 @@ def test_cce_is_plms_pooled_estimator(tmp_path):
     theirs = from_plm(frame, tmp_path, 'coef(pcce(y ~ x + q, d, index = c("unit", "year"), model = "p"))')
     ours = pypstr.PSTR(frame, "y", ["x", "q"], None, ["q"], factors="cce", **KEYS).EstPSTR()
     assert ours.params.to_numpy() == pytest.approx(theirs, rel=1e-8)
+
+
+def test_cce_takes_the_mean_of_a_candidate_that_is_no_regressor():
+    frame = drawn(N=10, T=15)
+    means = frame.groupby("year")[["y", "x", "q"]].transform("mean").assign(one=1.0)
+    design = np.hstack([frame[["x"]], *(dummies(frame) * means[[name]].to_numpy() for name in means)])
+    expected = np.linalg.lstsq(design, frame["y"])[0][0]
+    assert model(frame, factors="cce").EstPSTR().params["x"] == pytest.approx(expected)
+
+
+def test_the_jackknife_is_typically_close_to_full_refits_of_the_factors():
+    def ssr(slope, y, x):
+        left = y - slope[0] * x
+        return (np.linalg.svd(left - left.mean(axis=1, keepdims=True), compute_uv=False)[3:] ** 2).sum()
+
+    ratios = []
+    for frame in (drawn(seed=seed, N=20, T=20) for seed in range(5)):
+        fitted, yx = (
+            model(frame, factors=3, vcov="jackknife").EstPSTR(),
+            frame[["y", "x"]].to_numpy().T.reshape(2, 20, 20),
+        )
+        refits = [
+            optimize.minimize(ssr, slope := fitted.params["x"], tuple(np.delete(yx, i, 1))).x[0] for i in range(20)
+        ]
+        ratios.append(fitted.std_errors["x"] / np.linalg.norm(np.subtract(refits, slope)))
+    # Its factors take one step, not all. With none the ratio is about three quarters.
+    assert 0.85 < np.median(ratios) < 1.05
 
 
 def test_factors_remove_false_transitions_and_the_warning_announces_them():

@@ -1,5 +1,7 @@
 """Errors and warnings of fits for which the sandwich fails."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -40,10 +42,28 @@ def test_a_true_step_has_one_warning_no_error_for_gamma_and_an_interval_that_hol
     assert codes(model) == ["sharp-transition"] and list(model.bse.index[model.bse.isna()]) == ["gamma"]
     assert model.conf_int().loc["c_1", "lower"] < 3.6 < model.conf_int().loc["c_1", "upper"]
     assert model.conf_int(method="profile").loc["gamma", "upper"] == np.inf
-    assert model.wald_test("x2_1 = 0").pvalue == pytest.approx(model.pvalues["x2_1"])
+    assert model.wald_test("x2_1 = 0").pvalue == pytest.approx(model.pvalues["x2_1"], rel=1e-6, abs=0)
     assert np.linalg.eigvalsh(model.cov_params().drop(index="gamma", columns="gamma")).min() > 0
     r = as_in_r(frame).EstPSTR(iq="q", par=[300, 3.6])
     assert r.se.notna().all() and any("are R's, and are not valid" in note for note in r.warnings)
+
+
+def test_beside_a_step_the_interval_holds_the_slope_of_each_transition_that_fits_as_well():
+    frame = with_slope(lambda f: 1.5 * (f["q"] > 3.6))
+    model, x, q = (
+        corrected(frame, vcov="white").EstPSTR(iq="q"),
+        frame[["x1", "x2"]].to_numpy(),
+        frame[["q"]].to_numpy(),
+    )
+    within, at, slopes = residuals(np.eye(360), dummies(frame)), np.linspace(3.5, 3.7, 11), []
+    for gamma, c in product([20, 50, 150, 500], np.linspace(3.55, 3.65, 41)):
+        design = within @ np.hstack([x, x * expit(gamma * (q - c))])
+        beta, (ssr,), *_ = np.linalg.lstsq(design, within @ frame["y"])
+        if (ssr / model.ssr - 1) * (360 - 45 - 4) < stats.chi2.ppf(0.95, 1):
+            slopes.append(beta[0] + beta[2] * expit(gamma * (at - c)))
+    table = model.coefficients(at=at)
+    assert np.ptp(slopes, axis=0).max() > 1
+    assert (np.abs(slopes - table["x1"].to_numpy()) < 1.96 * table["x1_se"].to_numpy()).all()
 
 
 def test_a_linear_interaction_has_no_regimes_but_has_coefficients():
@@ -93,3 +113,5 @@ def test_a_widened_covariance_holds_the_region_in_every_direction(seed):
     cov = region.cov(np.zeros(3), 0.01 * np.eye(3), lambda beta, _: beta, lambda *_: np.eye(3))
     reach = [np.abs(m.beta @ directions) + np.linalg.norm(m.spread.T @ directions, axis=0) for m in members]
     assert (1.96 * np.sqrt(np.diag(directions.T @ cov @ directions)) >= np.max(reach, axis=0)).all()
+    errors = region.errors(np.zeros(20), lambda beta, _: beta @ directions, lambda *_: directions)
+    assert stats.norm.ppf(0.975) * errors == pytest.approx(np.max(reach, axis=0))

@@ -3,7 +3,7 @@ import pytest
 
 from pypstr import PSTRError
 from pypstr.core.inference.bootstrap import familywise_pvalue
-from tests.panels import as_in_r, corrected, fitted_kind, make_panel
+from tests.panels import as_in_r, corrected, fitted_kind, make_panel, textbook_wcb
 
 
 @pytest.mark.parametrize(
@@ -23,6 +23,33 @@ def test_a_linear_model_is_a_proper_outcome():
     assert model.transitions == []
     assert list(model.params.index) == ["x1", "x2"]
     assert model.EstPSTR(iq="q").selection is None
+
+
+def test_the_decision_is_by_the_largest_cubic_test_on_cluster_draws():
+    frame = make_panel(jump=0, keep=0.9)
+    tests = textbook_wcb(frame, ["x1", "x2"], ["q", "q2"], 3, 499, 1)
+    largest = ((tests - tests.mean(axis=0)) / tests.std(axis=0)).max(axis=1)
+    first = corrected(frame).select(max_transitions=0, iB=499, seed=1).selection.loc[1]
+    assert first["bootstrap"] == "WCB" and 0.05 < first["pvalue"] < 0.95
+    assert first["pvalue"] == np.mean(largest >= largest[0])
+
+
+def test_a_cubic_that_rejects_most_strongly_gives_one_location():
+    frame = make_panel(jump=0)
+    z = (frame["q"] - frame["q"].mean()) / frame["q"].std()
+    frame["y"] += frame["x1"] * (z**3 - 3 * z)
+    model = corrected(frame, tvars="q").select(max_transitions=1, iB=39, seed=1)
+    assert min((1, 2, 3), key=lambda m: model.sqtest["q"][m].PV2_X) == 3
+    assert model.selection.loc[1, "m"] == 1
+
+
+@pytest.mark.parametrize("change", [0, 0.4])
+def test_the_warning_of_change_over_time_follows_the_cluster_bootstrap(change):
+    frame = make_panel(jump=0)
+    frame["y"] += change * frame["x1"] * (frame["year"] > 2004)
+    pvalue = (model := corrected(frame).select(iB=199, seed=1)).wcb_tv.loc[1, "WCB_PV"]
+    assert pvalue > 0 and (pvalue <= 0.05) == bool(change)
+    assert any(note.code == "not-constant" for note in model.warnings) == bool(change)
 
 
 def test_many_candidates_do_not_raise_the_level():

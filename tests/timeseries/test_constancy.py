@@ -48,12 +48,14 @@ def test_every_statistic_equals_its_formula(series, lags, order, only):
     table = var_constancy(data, lags, order, only, draws=1, seed=1)
     expected = [*classical, *f, path.max(), path.mean(), np.log(np.exp(path / 2).mean())]
     assert table["statistic"].drop("F_Rao").tolist() == pytest.approx(expected, rel=1e-7)
-    assert table["pvalue"][:6].tolist() == pytest.approx([*stats.chi2.sf(classical, df), *stats.f.sf(f, df, df2)])
+    tails = [*stats.chi2.sf(classical, df), *stats.f.sf(f, df, df2)]
+    assert table["pvalue"][:6].tolist() == pytest.approx(tails, rel=1e-6, abs=0)
     assert table.attrs["break_after"] == lags + dates[path.argmax()] - 1
     if series > 1:
         test = MANOVA(y, whole).mv_test([("added", np.eye(whole.shape[1])[w.shape[1] :])])
         wilks = test.results["added"]["stat"].loc["Wilks' lambda", ["F Value", "Num DF", "Den DF", "Pr > F"]]
-        assert table.loc["F_Rao", ["statistic", "df", "df2", "pvalue"]].tolist() == pytest.approx(wilks.tolist())
+        rao = table.loc["F_Rao", ["statistic", "df", "df2", "pvalue"]]
+        assert rao.tolist() == pytest.approx(wilks.tolist(), rel=1e-6, abs=0)
     else:
         assert table.loc["F_Rao"].tolist() == pytest.approx(table.loc["F_W"].tolist())
 

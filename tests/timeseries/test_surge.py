@@ -52,21 +52,33 @@ def test_linearity_equals_the_auxiliary_regressions():
     expected = [150 * (1 - np.sum(left(e, x) ** 2) / (e @ e)), robust]
     table = timeseries.surge_linearity(y)
     assert table["statistic"].tolist() == pytest.approx(expected, rel=1e-4)
-    assert table["pvalue"].tolist() == pytest.approx(stats.chi2.sf(expected, 2), rel=1e-3)
+    assert table["pvalue"].tolist() == pytest.approx(stats.chi2.sf(expected, 2), rel=1e-3, abs=0)
+
+
+def equation_4_13(changes, robust):
+    u = changes / math.sqrt(np.mean(changes**2))
+    past, grid = np.append(0, u[:-1]), []
+    for gamma, low, high in [(g, a, b) for g in (2, 10) for a in (-1, 0, 1) for b in (-1, 0, 1) if a <= b]:
+        x = np.column_stack([past, past * special.expit(gamma * (past - low) * (past - high))])
+        grid.append(u @ x @ np.linalg.inv(x.T * (u**2 if robust else 1) @ x) @ x.T @ u)
+    return [max(grid), np.mean(grid), np.log(np.mean(np.exp(np.array(grid) / 2)))]
 
 
 @pytest.mark.parametrize("robust", [False, True])
 def test_random_walk_equals_equation_4_13(robust):
     y = levels(TRUTH, 200)
-    u = np.diff(y) / math.sqrt(np.mean(np.diff(y) ** 2))
-    past, grid = np.append(0, u[:-1]), []
-    for gamma, low, high in [(g, a, b) for g in (2, 10) for a in (-1, 0, 1) for b in (-1, 0, 1) if a <= b]:
-        x = np.column_stack([past, past * special.expit(gamma * (past - low) * (past - high))])
-        grid.append(u @ x @ np.linalg.inv(x.T * (u**2 if robust else 1) @ x) @ x.T @ u)
     table = timeseries.surge_random_walk(y, (10, 2), (1, 0, -1), robust, draws=19, seed=1)
-    expected = [max(grid), np.mean(grid), np.log(np.mean(np.exp(np.array(grid) / 2)))]
-    assert table["statistic"].tolist() == pytest.approx(expected)
+    assert table["statistic"].tolist() == pytest.approx(equation_4_13(np.diff(y), robust))
     assert table.loc["exp", "pvalue"] == 1 / 20
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_random_walk_pvalues_rank_the_statistic_among_simulated_walks(robust):
+    y = np.random.default_rng(0).standard_normal(41).cumsum()
+    walks = (np.diff(y), *np.random.default_rng(1).standard_normal((99, 40)))
+    found = np.array([equation_4_13(changes, robust) for changes in walks])
+    table = timeseries.surge_random_walk(y, (10, 2), (1, 0, -1), robust, draws=99, seed=1)
+    assert table["pvalue"].tolist() == pytest.approx(np.mean(found >= found[0], axis=0))
 
 
 def test_stopbreak_equals_steps_1_to_3():

@@ -79,7 +79,9 @@ def test_an_individual_gets_the_test_of_its_own_series():
     left = np.linalg.lstsq(z, u)[1][0]
     assert table.loc["unit 0", "statistic"] == pytest.approx((u @ u - left) / 2 / (left / (120 - 9)), rel=0.01)
     assert list(table.index[table["pvalue_bh"] < 0.01]) == ["unit 2"]
-    assert table.attrs["simes"] == pytest.approx(min(np.sort(table["pvalue"].dropna()) * 3 / [1, 2, 3]))
+    assert table.attrs["simes"] == pytest.approx(
+        min(np.sort(table["pvalue"].dropna()) * 3 / [1, 2, 3]), rel=1e-6, abs=0
+    )
 
 
 def test_a_short_panel_tests_no_individual():

@@ -10,6 +10,7 @@ from pypstr import PSTRError, PSTRWarning
 from pypstr.alternatives import heterogeneous_slopes
 from pypstr.companions.heterogeneous_slopes import common_effects
 from tests.companions.panels import X, demeaned, draw, from_plm, model, with_dummies
+from tests.panels import numeric_jacobian
 
 
 def own_slopes(frame, columns=X):
@@ -52,6 +53,20 @@ def test_mundlak_and_mean_group_equal_the_formulas():
     assert_allclose(result.params.loc["mundlak"], np.linalg.lstsq(design, y)[0][:2])
     assert_allclose(result.params.loc["mean_group"], own.mean(axis=0))
     assert_allclose(result.std_errors.loc["mean_group"], own.std(axis=0, ddof=1) / np.sqrt(30))
+
+
+def test_mundlaks_errors_are_the_infinitesimal_jackknife():
+    frame = draw(slopes=0.5)
+    x, y = demeaned(frame, X).to_numpy().reshape(30, 10, 2), demeaned(frame, ["y"])["y"].to_numpy().reshape(30, 10)
+    variances = x.mT @ x / 10
+
+    def weighted(weights):
+        design = np.concatenate([x, x @ (variances - np.average(variances, 0, weights))], axis=2)
+        root = np.sqrt(weights)[:, None]
+        return np.linalg.lstsq((design * root[..., None]).reshape(300, 4), (y * root).ravel())[0][:2]
+
+    expected = np.linalg.norm(numeric_jacobian(weighted, np.ones(30)), axis=1)
+    assert_allclose(heterogeneous_slopes(model(frame)).std_errors.loc["mundlak"], expected, rtol=1e-6)
 
 
 def test_time_effects_are_estimated_beside_each_individuals_slopes():

@@ -24,7 +24,7 @@ def test_one_series_is_breusch_and_godfreys_test_and_its_robust_form(order):
     table = serial_correlation(pypstr.PSTR(data, "y", ["x1", "x2"], tvars="q", time="year"), order)
     ols = sm.OLS(data["y"], x := sm.add_constant(data[["x1", "x2"]])).fit()
     assert tuple(table.loc["baltagi_li", ["statistic", "pvalue"]]) == pytest.approx(
-        acorr_breusch_godfrey(ols, order)[:2]
+        acorr_breusch_godfrey(ols, order)[:2], rel=1e-6, abs=0
     )
     scores = [sm.OLS(ols.resid.shift(k, fill_value=0), x).fit().resid * ols.resid for k in range(1, order + 1)]
     assert table["statistic"]["wooldridge"] == pytest.approx(120 - sm.OLS(np.ones(120), np.transpose(scores)).fit().ssr)
@@ -44,7 +44,7 @@ def test_a_panel_with_gaps_against_dense_matrices():
         [u[i] @ lag[i][:, i] @ u[i] + lag[i].sum() * (u[i] @ u[i]) / (i.sum() * (i.sum() - 1)) for lag in lags]
         for i in np.unique(same, axis=0)
     ]
-    assert table["pvalue"]["wooldridge"] == pytest.approx(hotelling(np.array(scores)).pvalue)
+    assert table["pvalue"]["wooldridge"] == pytest.approx(hotelling(np.array(scores)).pvalue, rel=1e-6, abs=0)
 
 
 def test_correlation_at_the_second_lag_alone_is_found():

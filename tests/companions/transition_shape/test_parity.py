@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 import statsmodels.formula.api as smf
+from scipy import stats
 
 import pypstr
 from pypstr.diagnostics import transition_shape
+from tests.panels import textbook_lm
 
 DATA = pypstr.simulation.panel("baseline", N=60, T=8, seed=1).sample(frac=0.9, random_state=0)
 NOISE = 0.3 * np.random.default_rng(0).normal(size=len(DATA))
@@ -25,6 +27,9 @@ def test_the_rows_are_f_tests_of_the_odd_and_the_even_powers():
     for shape, kept in (("logistic", (2, 4)), ("exponential", (1, 3))):
         expected = full.compare_f_test(ols(*kept))
         assert tuple(table.loc[shape, ["statistic", "pvalue", "df"]]) == pytest.approx(expected, rel=1e-7, abs=0)
+        added = np.hstack([data[["x1", "x2"]].mul(data["z"] ** power, axis=0) for power in {1, 2, 3, 4} - set(kept)])
+        robust = textbook_lm(data["y"].to_numpy(), ols(*kept).model.exog, added, data["unit"])[1]
+        assert table.loc[shape, "pvalue_robust"] == pytest.approx(stats.chi2.sf(robust, 4), rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize(

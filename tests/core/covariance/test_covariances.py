@@ -64,6 +64,15 @@ def test_produc_equals_plm_and_clubsandwich():
         np.testing.assert_allclose(model.cov_params().to_numpy().ravel(), r(f"as.vector({call})"), rtol=1e-6)
 
 
+@pytest.mark.parametrize("periods", [27, 28, 99, 100])
+def test_the_default_bandwidth_steps_where_linearmodels_does(periods):
+    indexed = (frame := make_panel(3, periods)).set_index(["unit", "year"])
+    expected = PanelOLS(indexed["y"], indexed[X], entity_effects=True).fit(
+        cov_type="kernel", debiased=False, auto_df=False, count_effects=False
+    )
+    np.testing.assert_allclose(corrected(frame, vcov="driscoll-kraay").EstPSTR().cov_params(), expected.cov, rtol=1e-7)
+
+
 def test_driscoll_kraay_counts_lags_on_the_calendar():
     frame = grouped().query("year not in (2004, 2007, 2008, 2009)")
     model = corrected(frame, vcov="driscoll-kraay", bandwidth=2).EstPSTR()
@@ -82,6 +91,8 @@ def test_the_jackknife_refits_the_transition_and_every_function_of_it():
         return np.sqrt(sum((read(refit) - read(model)) ** 2 for refit in refits))
 
     np.testing.assert_allclose(model.std_errors, by_hand(lambda m: m.params), rtol=1e-4)
+    half = model.conf_int()["upper"] - model.params
+    np.testing.assert_allclose(half, stats.t.ppf(0.975, len(refits) - 1) * model.std_errors)
     at = [3.0, 3.6]
     np.testing.assert_allclose(model.coefficients(at)["x1_se"], by_hand(lambda m: m.coefficients(at)["x1"]), rtol=1e-4)
     np.testing.assert_allclose(model.time_effects()["se"], by_hand(lambda m: m.time_effects()["estimate"]), rtol=1e-4)
@@ -95,6 +106,10 @@ def test_every_output_uses_the_covariance_and_its_quantiles(vcov, df):
     assert model.conf_int().loc["x1_1", "upper"] == pytest.approx(estimate + stats.t.ppf(0.975, df) * error)
     found = [model.pvalues["x1_1"], model.wald_test("x1_1 = 0").pvalue, record["pvalues"]["x1_1"]]
     assert [*found, model.tidy().loc["x1_1", "Pr(>|t|)"]] == pytest.approx([p] * 4, abs=0, rel=1e-6)
+    gap = model.params[both := ["x1_1", "x2_0"]] - [3, 1]
+    wald = gap @ np.linalg.solve(model.cov_params().loc[both, both], gap)
+    joint = stats.f.sf(wald / 2, 2, df) if np.isfinite(df) else stats.chi2.sf(wald, 2)
+    assert model.wald_test("x1_1 = 3, x2_0 = 1").pvalue == pytest.approx(joint, abs=0, rel=1e-6)
     assert record["fit"]["vcov"] == vcov and record["fit"]["standard_errors"] in " ".join(
         str(pypstr.table(model)).split()
     )

@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import signal, stats
 
 import pypstr
 from pypstr import PSTRError, PSTRWarning
 from pypstr.data.own_lags import own_lags, predetermined
 from pypstr.model import results_of
+from tests.panels import residuals, textbook_lm
 from validation.country_designs import KEYS, panel
 
 ESTIMATORS = {
@@ -81,14 +83,36 @@ def test_instruments_remove_a_transition_that_endogeneity_fakes():
     assert plain.PV2_X < 1e-4 and instrumented.PV2_X > 0.01
 
 
-def test_half_panel_is_the_textbook_combination():
-    frame = data("dynamic", 15, 12)
-    whole, first, second = (
-        np.linalg.lstsq(demeaned(part, ["y_lag", "x"]), demeaned(part, ["y"])[:, 0])[0]
-        for part in (frame, frame[frame.year <= 6], frame[frame.year > 6])
-    )
+@pytest.mark.parametrize(("periods", "cuts"), [(12, [6]), (11, [5, 6])])
+def test_half_panel_is_the_textbook_combination(periods, cuts):
+    def within(part):
+        return np.linalg.lstsq(demeaned(part, ["y_lag", "x"]), demeaned(part, ["y"])[:, 0])[0]
+
+    frame = data("dynamic", 15, periods)
+    halves = [half for cut in cuts for _, half in frame.groupby(frame.year > cut)]
+    mean = np.average([within(half) for half in halves], axis=0, weights=[len(half) for half in halves])
     made = model("y ~ y_lag + x", frame, dynamic="half-panel").EstPSTR()
-    assert list(made.params) == pytest.approx(2 * whole - (first + second) / 2)
+    assert list(made.params) == pytest.approx(2 * within(frame) - mean)
+
+
+def test_half_panel_tests_with_extrapolated_instruments():
+    frame, names = data("dynamic", 20, 12).eval("lq = y_lag * q").eval("xq = x * q"), ["y_lag", "x", "lq", "xq"]
+    made = model("y ~ y_lag + x", frame, dynamic="half-panel").EstPSTR().LinTest()
+    regressors = demeaned(frame, names)
+    instruments = 2 * regressors - demeaned(frame.assign(unit=2 * frame.unit + (frame.year > 6)), names)
+    null, added = np.hsplit(regressors - residuals(regressors, instruments), 2)
+    expected = textbook_lm(made.vU, null, added, frame.unit)[1]
+    assert pytest.approx(expected, rel=1e-9) == made.test["q"][1].LM2_X
+
+
+def test_the_pvalue_of_several_instruments_is_the_classical_one_under_equal_variances():
+    frame, names = data("instruments", 1000, 3), ["a", "b", "c"]
+    frame[names] = np.random.default_rng(1).standard_normal((len(frame), 3))
+    x, z = demeaned(frame, ["x"])[:, 0], demeaned(frame, names)
+    left = np.sum(residuals(x, z) ** 2)
+    classical = stats.f.sf((x @ x - left) / 3 / (left / 1997), 3, 1997)
+    found = pypstr.diagnostics.instrument_tests(model("y ~ x", frame, instruments={"x": names}))
+    assert found.loc["F(x)", "pvalue"] == pytest.approx(classical, rel=0.15)
 
 
 def test_half_panel_holds_a_dummy_that_one_half_lacks():
@@ -146,6 +170,17 @@ def test_long_run_adds_up_lags():
     assert list(table.iloc[0]) == pytest.approx(
         [(c + d) / (1 - a - b), np.sqrt(gradient @ made.cov_params() @ gradient)]
     )
+
+
+@pytest.mark.parametrize("lags", [(1.3, -0.5), (-0.7, 0.5), (0.9, -0.9, 0.7), (0.9, 0.6, -0.7), (-0.9, 0.6, 0.8)])
+def test_the_long_run_exists_where_the_roots_are_stable(lags):
+    frame = data("dynamic", 10, 20)
+    pushes = (frame.x + 0.01 * frame.q).to_numpy().reshape(10, 20)
+    frame["y"] = signal.lfilter([1], polynomial := [1, *np.negative(lags)], pushes).ravel()
+    terms = " + ".join(f"lag(y, {k + 1})" for k in range(len(lags)))
+    expected = 1 / sum(polynomial) if np.abs(np.roots(polynomial)).max() < 1 else np.nan
+    found = model(f"y ~ {terms} + x", frame).EstPSTR().long_run(at=0)["x"].iloc[0]
+    assert found == pytest.approx(expected, rel=0.02, nan_ok=True)
 
 
 def test_long_run_of_an_explosive_model_is_nan():

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from linearmodels import PanelOLS
+from scipy import stats
 
 from tests.panels import KINDS, corrected, dummies, fitted_kind, make_panel, numeric_jacobian, residuals
 
@@ -14,14 +15,17 @@ def test_linear_fit_equals_linearmodels(keep, time_effects):
     theirs = PanelOLS(frame["y"], frame[["x1", "x2"]], entity_effects=True, time_effects=time_effects).fit(
         cov_type="clustered", cluster_entity=True, debiased=False, auto_df=False, count_effects=False
     )
-    for name in ("params", "std_errors", "pvalues"):
-        assert getattr(ours, name).to_dict() == pytest.approx(getattr(theirs, name).to_dict(), rel=1e-7)
+    for name in ("params", "std_errors"):
+        assert getattr(ours, name).to_dict() == pytest.approx(getattr(theirs, name).to_dict(), rel=1e-7, abs=0)
+    assert ours.pvalues.tolist() == pytest.approx(2 * stats.norm.sf(theirs.tstats.abs()), rel=1e-6, abs=0)
     assert ours.conf_int().to_numpy() == pytest.approx(theirs.conf_int().to_numpy())
     assert (ours.ssr, ours.rsquared_within, ours.llf) == pytest.approx(
         (theirs.resid_ss, theirs.rsquared, theirs.loglik)
     )
     assert ours.wald_test("x1 = x2").statistic == pytest.approx(theirs.wald_test(formula="x1 = x2").stat)
-    assert ours.wald_test().pval == pytest.approx(theirs.wald_test(np.eye(2), np.zeros(2)).pval)
+    # linearmodels takes a p-value as 1 − cdf, which is zero in the far tail.
+    both = theirs.wald_test(np.eye(2), np.zeros(2)).stat
+    assert 0 < ours.wald_test().pval == pytest.approx(stats.chi2.sf(both, 2), rel=1e-6, abs=0)
     assert ours.wald_test([[1, 2], [0, 1]], [5, 2]).stat == pytest.approx(
         theirs.wald_test(formula="x1 + 2*x2 = 5, x2 = 2").stat
     )
@@ -54,7 +58,7 @@ def test_time_effects_equal_year_dummies(shape):
     assert effects["estimate"].to_numpy() == pytest.approx(by_hand.params[labels].to_numpy(), abs=1e-6)
     assert effects["se"].to_numpy() == pytest.approx(by_hand.se[labels].to_numpy(), rel=1e-5)
     assert absorbed.vM == pytest.approx(by_hand.vM, abs=1e-6)
-    assert dict(absorbed.tv[1]) == pytest.approx(dict(by_hand.tv[1]), rel=1e-5)
+    assert dict(absorbed.tv[1]) == pytest.approx(dict(by_hand.tv[1]), rel=1e-5, abs=0)
     assert absorbed.bic == pytest.approx(by_hand.bic)
 
 

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from pypstr.core.inference.lm import log_pvalue
+from pypstr.core.inference.signs import six_point
 from pypstr.rcompat.stream import r_stream
 from tests.panels import corrected, dummies, make_panel, residuals, textbook_lm
 
@@ -21,9 +22,9 @@ def test_homogeneity_equals_the_textbook_formula(time_effects, indep):
         lower = np.hstack([null, *powers[: m - 1]])
         assert (step.LM1_X, step["LM2_X"]) == pytest.approx(textbook_lm(y, lower, powers[m - 1], unit))
         assert (joint.df1, joint.df2) == (2 * m, len(frame) - null.shape[1] - 2 * m)
-        assert (
-            pytest.approx(stats.f.sf(joint.LM2_X * joint.df2 / len(frame) / joint.df1, 2 * m, joint.df2)) == joint.PV2_F
-        )
+        both = np.array([joint.LM1_X, joint.LM2_X])
+        tails = [*stats.chi2.sf(both, 2 * m), *stats.f.sf(both * joint.df2 / len(frame) / (2 * m), 2 * m, joint.df2)]
+        assert pytest.approx(tails, rel=1e-9, abs=0) == [joint.PV1_X, joint.PV2_X, joint.PV1_F, joint.PV2_F]
 
 
 @pytest.mark.parametrize("time_effects", [False, True])
@@ -38,6 +39,18 @@ def test_bootstrap_equals_refitting_each_draw(time_effects):
         expected = np.mean([textbook_lm(u * flip, null, added, unit)[0] >= observed for flip in signs])
         assert 0 < expected < 1
         assert model.wcb_test["q"].loc[1, column] == expected
+
+
+def test_few_clusters_draw_webbs_weights_and_each_draw_is_a_refit():
+    frame, stream = make_panel(5, 20, jump=0), r_stream(5)
+    null, unit = np.hstack([dummies(frame), frame[["x1", "x2"]]]), frame["unit"].to_numpy() - 1
+    added, u = frame[["x1", "x2"]].to_numpy() * frame[["q"]].to_numpy(), residuals(frame["y"].to_numpy(), null)
+    stream.take(200, len(u))  # the wild bootstrap draws first
+    weights = six_point(stream, 200, 5)
+    assert np.unique(weights * np.abs(weights)) == pytest.approx([-1.5, -1, -0.5, 0.5, 1, 1.5])
+    observed, *drawn = (textbook_lm(u * w[unit], null, added, unit)[0] for w in (np.ones(5), *weights))
+    found = corrected(frame, tvars="q").WCB_LinTest(200, seed=5).wcb_test["q"].loc[1, "WCB_PV"]
+    assert 0 < found == np.mean(np.array(drawn) >= observed - 1e-9) < 1
 
 
 def test_hac_needs_more_individuals_than_terms():
