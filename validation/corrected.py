@@ -11,7 +11,8 @@ from collections import Counter
 
 import pypstr
 from pypstr import simulation
-from validation.cells import markdown
+from validation.cells import SIZE_BAND, markdown
+from validation.rate_claims import RateClaims
 
 # With 99 draws, "fewer than 5% at or above the sample" has level 5% exactly.
 DRAWS = 99
@@ -23,12 +24,12 @@ def model(design: str, individuals: int, seed: int) -> pypstr.PSTR:
     return pypstr.PSTR(frame, "y", ["x1", "x2"], tvars=["q", "q2"], entity="unit", time="year")
 
 
-def evaluation(samples: int = 1000) -> str:
+def evaluation(claims: RateClaims, samples: int = 1000) -> str:
     rows = []
-    for design, truth, tests in (
-        ("baseline", "true null (Table 3)", ("constancy", "heterogeneity")),
-        ("h=1", "monotonic break (Table 4)", ("constancy",)),
-        ("nonmonotonic", "second scenario (Table 5)", ("heterogeneity",)),
+    for design, truth, tests, band in (
+        ("baseline", "true null (Table 3)", ("constancy", "heterogeneity"), SIZE_BAND),
+        ("h=1", "monotonic break (Table 4)", ("constancy",), (0.99, 1)),
+        ("nonmonotonic", "second scenario (Table 5)", ("heterogeneity",), (0.65, 1)),
     ):
         rejected: Counter[str] = Counter()
         for seed in range(samples):
@@ -40,11 +41,13 @@ def evaluation(samples: int = 1000) -> str:
                     table = fit.WCB_HETest("q", DRAWS, seed=seed).wcb_ht
                 assert table is not None and table.notna().all(axis=None)
                 rejected[test] += bool(table.loc[1, "WCB_PV"] < 0.05)
-        rows += [(test, truth, samples, f"{rejected[test] / samples:.1%}") for test in tests]
+        for test in tests:
+            claims.rate(f"{test}, {truth}", rejected[test] / samples, samples, *band)
+            rows.append((test, truth, samples, f"{rejected[test] / samples:.1%}"))
     return markdown(("Test", "Data", "Samples", "Rejected at 5%"), rows)
 
 
-def select(samples: int = 100) -> str:
+def select(claims: RateClaims, samples: int = 100) -> str:
     rows = []
     for design, truth in TRUTH.items():
         chosen = Counter(
@@ -52,6 +55,7 @@ def select(samples: int = 100) -> str:
             for seed in range(samples)
         )
         right = chosen.pop(str(truth), 0)
+        claims.rate(f"{design}, right choices", right / samples, samples, 0.95, 1)
         rows.append(
             (design, samples, f"{right / samples:.1%}", ", ".join(f"{n} × {c}" for c, n in chosen.most_common(2)))
         )
@@ -60,9 +64,10 @@ def select(samples: int = 100) -> str:
 
 def main(arguments: list[str]) -> None:
     warnings.simplefilter("ignore", pypstr.PSTRWarning)
-    checks = {check.__name__: check for check in (evaluation, select)}
+    checks, claims = {check.__name__: check for check in (evaluation, select)}, RateClaims()
     for name in arguments[:1] or checks:
-        print(checks[name](*map(int, arguments[1:])), end="\n\n", flush=True)
+        print(checks[name](claims, *map(int, arguments[1:])), end="\n\n", flush=True)
+    claims.exit()
 
 
 if __name__ == "__main__":

@@ -23,11 +23,15 @@ PERSISTENCE = 0.6
 _BURN_IN = 50
 
 
+def autoregress(innovations: Floats, rho: Floats | float) -> Floats:
+    """In place, a stationary AR(1) along the last axis, with the innovations' variance."""
+    for t in range(1, innovations.shape[-1]):
+        innovations[..., t] = rho * innovations[..., t - 1] + np.sqrt(1 - rho**2) * innovations[..., t]
+    return innovations
+
+
 def autoregression(rng: np.random.Generator, rho: float, series: int, periods: int) -> Floats:
-    values = rng.standard_normal((series, periods))
-    for t in range(1, periods):
-        values[:, t] = rho * values[:, t - 1] + np.sqrt(1 - rho**2) * values[:, t]
-    return values
+    return autoregress(rng.standard_normal((series, periods)), rho)
 
 
 def panel(

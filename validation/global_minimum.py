@@ -13,6 +13,7 @@ from scipy import optimize, special
 
 import pypstr
 from pypstr import simulation
+from validation.claims import Claims
 
 STEEPEST = 50
 
@@ -89,6 +90,10 @@ def main(panels: int = 200, seed: int = 0) -> None:
     print(f"{panels} panels. Above brute force by more than 1e-6: {np.sum(np.array(excess) > 1e-6)}.")
     print(f"Largest relative excess: {max(excess):.1e}. Below by more than 1e-6: {np.sum(np.array(excess) < -1e-6)}.")
     print(f"Largest change from shuffling the rows and changing the units and origin of q: {max(moved):.1e}.")
+    claims = Claims()
+    claims.between("the largest excess over brute force", np.max(excess), high=1e-6)
+    claims.between("the largest change with the order of rows and the units of q", np.max(moved), high=1e-6)
+    claims.exit()
 
 
 if __name__ == "__main__":

@@ -13,8 +13,7 @@ from scipy import special
 
 import pypstr
 from pypstr.core.linalg.arrays import Floats
-from validation.claims import Claims
-from validation.transition_forms import main
+from validation.claims import Claims, run_parts
 
 Mean = Callable[[Floats], Floats]
 # E[y | y₋₁], and the arguments of EstPSTR.
@@ -124,4 +123,4 @@ def speed(claims: Claims, _: int) -> None:
 
 
 if __name__ == "__main__":
-    main({"coverage": coverage, "serial": serial, "speed": speed}, 200)
+    run_parts({"coverage": coverage, "serial": serial, "speed": speed}, __doc__, 200)

@@ -14,6 +14,7 @@ from pypstr.core.fit.sum_of_squares import Problem
 from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats
 from validation.cells import rejection_rate
+from validation.country_designs import autoregress
 
 
 def ragged(individuals: int, periods: int, time_effects: bool = False) -> Layout:
@@ -27,8 +28,7 @@ def ragged(individuals: int, periods: int, time_effects: bool = False) -> Layout
 def autoregressive(rng: np.random.Generator, layout: Layout, rho: Floats | float, variables: int = 1) -> Floats:
     """Stationary AR(1) series of unit variance, which run on through gaps. `rho` may differ between series."""
     series = rng.standard_normal((layout.period.max() + 1, variables, layout.individuals))
-    for t in range(1, len(series)):
-        series[t] = rho * series[t - 1] + np.sqrt(1 - rho**2) * series[t]
+    autoregress(np.moveaxis(series, 0, -1), rho)
     return series[layout.period, :, layout.entity].T.copy()
 
 

@@ -1,4 +1,4 @@
-"""Why some cells of the paper's Tables 3 to 5 differ from ours: python -m validation.paper_tables.
+"""Why some cells of the paper's Tables 3 to 5 differ from ours: python -m validation.paper_tables [--samples 2000].
 
 The same samples are tested three ways: as `EvalTest` does, as `paper_table` does, and with the authors' statistic.
 """
@@ -17,11 +17,13 @@ from pypstr.core.linalg.basis import RANK_TOLERANCE, project_off, whitener
 from pypstr.designs.sampling import Samples
 from pypstr.studies.experiment import Experiment
 from pypstr.studies.fitted_null import AuthorsNull, FittedNull
-from pypstr.studies.paper import table_experiments, table_with_errors
+from pypstr.studies.paper import PAPER_REPLICATIONS, table_experiments, table_with_errors
 from pypstr.studies.replicates import Replicates, bootstrap_signs
-from validation.cells import markdown
+from validation.cells import Cell, markdown
+from validation.rate_claims import RateClaims, command
 
-REPLICATIONS = 2_000
+# How far the unprojected score may be from the published rates. It overshoots for "monotonic", which has no claim.
+GAPS = {"NRH": 0.01, "h=2": 0.07, "nonmonotonic": 0.07}
 # Table, design, N and T of the cells that differ most.
 CELLS = [
     (3, "NRH", 20, 5),
@@ -58,12 +60,17 @@ def _rates(cells: pd.DataFrame, column: str) -> str:
     return ", ".join(f"{100 * rate:.1f}" for rate in cells[column])
 
 
-def _row(number: int, experiment: Experiment) -> list[object]:
+def _row(number: int, experiment: Experiment, replications: int, claims: RateClaims) -> list[object]:
     form = (experiment.procedure.alternative, tuple(experiment.design.transitions[:1]))
     variants = [replace(experiment, procedure=kind(*form)) for kind in (FittedNull, AuthorsNull, UnprojectedScore)]
     tables = [table_with_errors(number, [variant], workers=1) for variant in variants]
     rates = [_rates(table, "rejection") for table in tables]
     errors = "hetero." if experiment.heteroskedastic else "homo."
+    if (gap := GAPS.get(experiment.label)) is not None:
+        design = (experiment.label, errors, experiment.individuals, experiment.periods)
+        for order, ours, published in tables[-1][["order", "rejection", "published"]].to_numpy():
+            cell = Cell((*design, f"order {order:g}"), ours, replications, published, PAPER_REPLICATIONS)
+            claims.agree([cell], gap, gap)
     return [
         experiment.label,
         errors,
@@ -74,13 +81,13 @@ def _row(number: int, experiment: Experiment) -> list[object]:
     ]
 
 
-def main() -> None:
+def main(replications: int, claims: RateClaims) -> None:
     rows = []
     for number, label, individuals, periods in CELLS:
-        experiments = table_experiments(number, individuals, periods, REPLICATIONS, 0)
-        rows += [_row(number, each) for each in experiments if each.label == label]
+        experiments = table_experiments(number, individuals, periods, replications, 0)
+        rows += [_row(number, each, replications, claims) for each in experiments if each.label == label]
     print(markdown(["Design", "Errors", "N", "T", "`study`", "`paper_table`", "Unprojected score", "Published"], rows))
 
 
 if __name__ == "__main__":
-    main()
+    command(main, __doc__)

@@ -11,8 +11,11 @@ import numpy as np
 import pandas as pd
 
 from pypstr.data.files import read_panel
+from validation.claims import Claims
 
 INDIVIDUALS, PERIODS, REPEATS = 100_000, 10, 3
+# Times pandas' own, which is told the dialect.
+SLOWEST = 4
 
 
 def files() -> Iterator[tuple[str, str, dict[str, Any]]]:
@@ -42,6 +45,7 @@ def cpu_seconds(read: Callable[[], pd.DataFrame]) -> float:
 
 
 def main() -> None:
+    claims = Claims()
     print("| File | `pandas.read_csv` | `read_panel` | Ratio |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "panel.csv"
@@ -50,6 +54,8 @@ def main() -> None:
             theirs = cpu_seconds(partial(pd.read_csv, path, **told))
             ours = cpu_seconds(partial(read_panel, path, entity="firm", time="time"))
             print(f"| {description} | {theirs:.2f} s | {ours:.2f} s | {ours / theirs:.1f} |")
+            claims.between(f"{description}: the ratio", ours / theirs, high=SLOWEST)
+    claims.exit()
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import numpy as np
 from pypstr.companions.common.dynamics import Sample
 from pypstr.core.effects.layout import Layout
 from pypstr.core.linalg.arrays import Floats
+from validation.country_designs import autoregress
 
 
 class NoIntercept(Layout):
@@ -40,12 +41,12 @@ class PanelDesign:
     def draw(self, rng: np.random.Generator) -> Sample:
         shape = (self.individuals, self.periods)
         means = rng.standard_normal((3, self.individuals, 1))
-        series = means + _autoregress(rng.standard_normal((3, *shape)), 0.6)
+        series = means + autoregress(rng.standard_normal((3, *shape)), 0.6)
         x, q = series[:2], series[2] + series[0] / 2
         errors = rng.standard_normal(shape)
         if self.rough:
             scale = np.sqrt(0.5 + x[0] ** 2 / 4) * rng.uniform(0.5, 1.5, (self.individuals, 1))
-            errors = _autoregress(rng.standard_t(5, shape), 0.5) * scale
+            errors = autoregress(rng.standard_t(5, shape), 0.5) * scale
         y = means[0] + x.sum(axis=0) + errors + self.ragged * rng.standard_normal(self.periods)
         kept = np.ones(shape, bool)
         if self.ragged:
@@ -61,10 +62,3 @@ PANELS = (
     PanelDesign(40, 10, rough=True, ragged=True),
     PanelDesign(12, 10, rough=True),
 )
-
-
-def _autoregress(innovations: Floats, rho: float) -> Floats:
-    """A stationary AR(1) along the last axis, with the innovations' variance."""
-    for t in range(1, innovations.shape[-1]):
-        innovations[..., t] = rho * innovations[..., t - 1] + np.sqrt(1 - rho**2) * innovations[..., t]
-    return innovations

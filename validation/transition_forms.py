@@ -3,9 +3,7 @@
 python -m validation.transition_forms [--samples 100] [--only search tests choice speed]
 """
 
-import argparse
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +14,7 @@ from scipy import optimize, special
 
 import pypstr
 from pypstr.core.linalg.arrays import Floats
-from validation.claims import Claims
+from validation.claims import Claims, run_parts
 
 CURVES: dict[str, Callable[[Floats, float, float], Floats]] = {
     "logistic": lambda q, gamma, c: special.expit(gamma * (q - c)),
@@ -139,16 +137,5 @@ def speed(claims: Claims, _: int) -> None:
         claims.between(f"{name}: seconds", max(seconds[0], seconds[1] / 10), high=2)
 
 
-def main(parts: dict[str, Callable[[Claims, int], None]], samples: int) -> None:
-    parser = argparse.ArgumentParser()
-    parser.add_argument("--samples", type=int, default=samples)
-    parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
-    options, claims = parser.parse_args(), Claims()
-    warnings.simplefilter("ignore", pypstr.PSTRWarning)
-    for name in options.only:
-        parts[name](claims, options.samples)
-    claims.exit()
-
-
 if __name__ == "__main__":
-    main({"search": search, "tests": tests, "choice": choice, "speed": speed}, 100)
+    run_parts({"search": search, "tests": tests, "choice": choice, "speed": speed}, __doc__, 100)
