@@ -17,12 +17,13 @@ from pypstr.core.linalg.basis import RANK_TOLERANCE, project_off, whitener
 from pypstr.designs.sampling import Samples
 from pypstr.studies.experiment import Experiment
 from pypstr.studies.fitted_null import AuthorsNull, FittedNull
-from pypstr.studies.paper import PAPER_REPLICATIONS, table_experiments, table_with_errors
+from pypstr.studies.paper import table_experiments, table_with_errors
 from pypstr.studies.replicates import Replicates, bootstrap_signs
-from validation.cells import Cell, markdown
+from validation.cells import markdown
 from validation.rate_claims import RateClaims, command
 
-# How far the unprojected score may be from the published rates. It overshoots for "monotonic", which has no claim.
+# How far the unprojected score may be from the published rates, beyond three standard errors. It overshoots for
+# "monotonic", which has no claim.
 GAPS = {"NRH": 0.01, "h=2": 0.07, "nonmonotonic": 0.07}
 # Table, design, N and T of the cells that differ most.
 CELLS = [
@@ -60,17 +61,16 @@ def _rates(cells: pd.DataFrame, column: str) -> str:
     return ", ".join(f"{100 * rate:.1f}" for rate in cells[column])
 
 
-def _row(number: int, experiment: Experiment, replications: int, claims: RateClaims) -> list[object]:
+def _row(number: int, experiment: Experiment, claims: RateClaims) -> list[object]:
     form = (experiment.procedure.alternative, tuple(experiment.design.transitions[:1]))
     variants = [replace(experiment, procedure=kind(*form)) for kind in (FittedNull, AuthorsNull, UnprojectedScore)]
     tables = [table_with_errors(number, [variant], workers=1) for variant in variants]
     rates = [_rates(table, "rejection") for table in tables]
     errors = "hetero." if experiment.heteroskedastic else "homo."
     if (gap := GAPS.get(experiment.label)) is not None:
-        design = (experiment.label, errors, experiment.individuals, experiment.periods)
-        for order, ours, published in tables[-1][["order", "rejection", "published"]].to_numpy():
-            cell = Cell((*design, f"order {order:g}"), ours, replications, published, PAPER_REPLICATIONS)
-            claims.agree([cell], gap, gap)
+        design = f"{experiment.label}, {errors}, N = {experiment.individuals}, T = {experiment.periods}"
+        for order, ours, published, error in tables[-1][["order", "rejection", "published", "std_error"]].to_numpy():
+            claims.between(f"{design}, order {order:g}: the difference", abs(ours - published), high=gap + 3 * error)
     return [
         experiment.label,
         errors,
@@ -85,7 +85,7 @@ def main(replications: int, claims: RateClaims) -> None:
     rows = []
     for number, label, individuals, periods in CELLS:
         experiments = table_experiments(number, individuals, periods, replications, 0)
-        rows += [_row(number, each, replications, claims) for each in experiments if each.label == label]
+        rows += [_row(number, each, claims) for each in experiments if each.label == label]
     print(markdown(["Design", "Errors", "N", "T", "`study`", "`paper_table`", "Unprojected score", "Published"], rows))
 
 
