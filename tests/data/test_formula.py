@@ -21,7 +21,7 @@ def test_lag_and_diff_respect_individuals_and_gaps():
     expected = corrected(by_hand, indep=["a", "b", "p"], indep_k="a", tvars="z").EstPSTR(iq="z")
     assert list(model.EstPSTR(iq="lag(q, 2)").est.index[:4]) == ["lag(x1)_0", "diff(x2)_0", "x1:x2_0", "lag(x1)_1"]
     assert model.est.to_numpy() == pytest.approx(expected.est.to_numpy())
-    assert model.wald_test("lag(x1)_0 = 0").pvalue == pytest.approx(model.pvalues["lag(x1)_0"], rel=1e-6, abs=0)
+    assert model.wald_test("diff(x2)_0 = 1").statistic == pytest.approx(((model.est - 1) / model.se)["diff(x2)_0"] ** 2)
 
 
 def test_transforms_keep_what_they_learnt_for_new_data():
