@@ -53,9 +53,9 @@ STAGGERED_PERIODS = Kind(
 )
 ROWS_OUT_OF_ORDER = Kind(
     "rows-out-of-order",
-    "The model takes each {length} consecutive rows as one individual, in time order, but {evidence}.",
-    "iT={length} is the number of periods, not of individuals, and rows must be sorted by individual and then "
-    "time. Giving entity= and time= instead of iT avoids this.",
+    "Each run of {length} consecutive rows is taken as one individual, in time order, but {evidence}.",
+    "iT={length} takes rows sorted by individual and then time, and is the number of periods, not of individuals."
+    " Giving entity= and time= instead of iT avoids this.",
     rank=1,
 )
 KEYS_SWAPPED = Kind(

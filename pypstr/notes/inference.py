@@ -75,7 +75,7 @@ SERIES_BOOTSTRAP = Kind(
 SERIES_INTERVALS = Kind(
     "single-series", "A single time series has no clusters, so the intervals come from the wild bootstrap.", ""
 )
-NO_STATISTIC = Kind("no-statistic", "{reason}", "")
+NO_STATISTIC = Kind("no-statistic", "{reason}", "{remedy}")
 NO_BOOTSTRAP = Kind(
     "no-statistic",
     "Where the statistic is NaN so are its bootstrap p-values: there are too few rows or no new terms.",

@@ -11,7 +11,7 @@ from pypstr.post.period_dummies import period_dummies
 from pypstr.report.blocks import Block, Caution, Exhibit, Facts, Heading, Note, Paragraph, Row, Table
 from pypstr.report.journal.columns import Column
 from pypstr.report.journal.style import Style
-from pypstr.report.regimes import point_name, point_rank
+from pypstr.report.regimes import point_name, point_rank, point_title
 from pypstr.report.sections import verdict
 from pypstr.report.sections.estimates import errors_kind, estimated_by
 from pypstr.report.sections.summary import size
@@ -63,7 +63,7 @@ def _coefficients(
         rows += [[name, *above], *[["", *below]] * (not fit.errors_mean_nothing)]
     header: list[Row] = [["", "Coefficient"]]
     if fit.transitions:
-        header = [["Coefficient of", *map(point_name, shown)], ["", *map(point_rank, shown)]]
+        header = [["Coefficient of", *map(point_title, shown)], ["", *map(point_rank, shown)]]
     errors = "There are no valid standard errors." if fit.errors_mean_nothing else "Standard errors are in parentheses."
     notes = [errors, *["Other transition variables are at their medians."] * (len(points.observed(fit)) > 1)]
     if left := len(ranked) - len(names):

@@ -107,7 +107,7 @@ def _estimates(results: Results) -> Iterator[Block]:
     if results.fit is None:
         yield not_computed("estimates")
         return
-    style = journal.Style(digits=3, differences=True, warnings=False)
+    style = journal.Style(digits=3, differences=True, warnings=False, tests=False)
     yield journal.exhibit([("", results)], "", style)
     yield from estimates.measures(results.fit, _DIGITS)
 

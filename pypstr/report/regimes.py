@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pypstr.core.shapes.catalogue import SHAPES
 from pypstr.post.extreme_regimes import Regime, one_of_each_group
 from pypstr.post.points import Point, Setting
+from pypstr.report.blocks import Symbol
 from pypstr.report.words import ordinal, series, significant
 from pypstr.results import Fit
 
@@ -31,6 +32,12 @@ def regime_name(fit: Fit, regime: Regime, rename: Rename = str) -> str:
 def point_name(point: Point, rename: Rename = str) -> str:
     """As in "q = 1.25"."""
     return ", ".join(f"{rename(one.variable)} = {_value(one)}" for one in point)
+
+
+def point_title(point: Point, rename: Rename = str) -> Symbol:
+    """Its name as a column's title, with true minus signs where the format has them."""
+    typeset = ", ".join(f"{rename(one.variable)} = {_value(one).replace('-', '−')}" for one in point)
+    return Symbol(point_name(point, rename), typeset)
 
 
 def point_rank(point: Point) -> str:

@@ -26,7 +26,9 @@ def as_tests(variable: str, tests: Iterable[LMTest], notes: tuple[Note, ...] = (
 
 
 def _why(reason: str) -> Note:
-    return (said.SERIES_HAC if "single time series" in reason else said.NO_STATISTIC)(reason=reason)
+    cause, *remedy = reason.partition("compat=")
+    kind = said.SERIES_HAC if "single time series" in reason else said.NO_STATISTIC
+    return kind(reason=cause.strip(), remedy="".join(remedy))
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def test_errors_clustered_on_one_series_earn_no_stars():
 def test_notes_keep_the_warnings_and_never_hide_invalid_tests():
     m = shown("R2")
     with_them, without = (visible(html.fromstring(pypstr.table(m, "html", warnings=flag))) for flag in (True, False))
-    assert all(said in with_them and said not in without for said in ("edge of the box", "that gamma and c were"))
+    assert all(said in with_them and said not in without for said in ("that gamma and c were", "equation 17"))
     assert "not valid" in without
 
 

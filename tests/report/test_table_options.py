@@ -116,7 +116,7 @@ def test_factors_are_a_number_and_the_notes_name_the_method():
     assert "(2): Estimated by least squares, with individual and time effects and 2 common factors" in notes(table)
 
 
-@pytest.mark.parametrize("state", [state for state in FITTED if state not in ("awkward", "many regressors")])
+@pytest.mark.parametrize("state", [state for state in FITTED if state != "awkward"])
 def test_notes_have_no_python(state):
     assert not re.search(r"\w=|\w\(\)|--\w|pypstr|compat|vLower|tvars|x\d_\d", notes(frame(shown(state))))
 

@@ -126,7 +126,7 @@ def _why_singular(layout: Layout, columns: int, found: int) -> str:
     if found < columns:
         return (
             f"{columns - found} of the {columns} added terms are collinear (as year dummies times t/T are), so its "
-            'covariance is singular. The other statistics count them as degrees of freedom; compat="corrected" drops '
+            'covariance is singular. The other statistics count them as degrees of freedom. compat="corrected" drops '
             "them."
         )
     if layout.clusters <= columns:

@@ -28,7 +28,7 @@ _RULES = (
     r"\providecommand{\bottomrule}{\hline}\ifdefined\cmidrule\else\def\cmidrule(#1){\cline}\fi",
 )
 # A tabular cannot break across pages, and its cells do not wrap unless they are given a width.
-_ROWS_A_PAGE, _LONG_LABEL, _LONG_TEXT = 36, 34, 16
+_ROWS_A_PAGE, _LONG_LABEL, _LONG_TEXT = 36, 40, 16
 
 
 def render(blocks: Iterable[Block]) -> str:
@@ -71,7 +71,7 @@ def _pages(parts: Iterable[Iterable[Row]]) -> Iterator[list[list[Row]]]:
 
 
 def _exhibit(exhibit: Exhibit) -> Iterator[str]:
-    yield r"\begin{table}[htbp]\centering\small"
+    yield r"\begin{table}[htbp]\centering\small\setlength{\tabcolsep}{9pt}"
     yield from _prose(exhibit.caption, r"\caption{", "}") if exhibit.caption or exhibit.label else ()
     yield from [rf"\label{{{exhibit.label}}}"] if exhibit.label else ()
     yield r"\smallskip\sbox0{%"
@@ -133,5 +133,11 @@ def _cell(cell: str | Number | Symbol, start: int, span: int, align: str) -> lis
 
 def _number(cell: Number) -> str:
     text = re.sub(r"e([-+]\d+)", lambda found: rf"\times10^{{{int(found[1])}}}", cell.text)
-    text = re.sub("NaN|inf", r"\\mathrm{\g<0>}", text).replace(",", "{,}").replace("%", r"\%").replace("<", "{<}")
+    text = (
+        re.sub("NaN|inf", r"\\mathrm{\g<0>}", text)
+        .replace(",", "{,}")
+        .replace(" ", r"\ ")
+        .replace("%", r"\%")
+        .replace("<", "{<}")
+    )
     return f"${text}$" + (rf"\rlap{{$^{{{cell.stars}}}$}}" if cell.stars else "")

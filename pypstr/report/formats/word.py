@@ -22,6 +22,7 @@ def render(exhibit: Exhibit) -> bytes:
     style, page = document.styles["Normal"], document.sections[0]
     style.font.name, style.font.size = "Times New Roman", Pt(10)
     style.paragraph_format.space_after, style.paragraph_format.line_spacing = Pt(1), 1
+    style.paragraph_format.space_before = Pt(1)
     page.left_margin = page.right_margin = Inches(1)
     if len(exhibit.table.header[0]) > _UPRIGHT_COLUMNS:
         page.orientation, page.page_width, page.page_height = WD_ORIENT.LANDSCAPE, page.page_height, page.page_width
@@ -40,10 +41,11 @@ def _add_table(document: Any, exhibit: Exhibit) -> None:
 
     header = exhibit.table.header
     table = document.add_table(0, len(header[0]))
-    # The labels get as much room as two other columns.
-    share = sum(column.width for column in table.columns) // (len(header[0]) + 1)
+    # The labels get as much room as three other columns, or two if that would squeeze those.
+    weight = 2 if len(header[0]) >= _UPRIGHT_COLUMNS else 3
+    share = sum(column.width for column in table.columns) // (len(header[0]) + weight - 1)
     for number, column in enumerate(table.columns):
-        column.width = share if number else 2 * share
+        column.width = share if number else weight * share
     for part in filter(None, (header, *exhibit.table.parts)):
         for number, row in enumerate(part):
             added = _add_row(table, row)

@@ -10,7 +10,7 @@ from pypstr.post.goodness import Goodness
 from pypstr.post.points import Point, Run
 from pypstr.report.blocks import Cell, Number, Symbol
 from pypstr.report.journal.style import Style
-from pypstr.report.regimes import point_name, point_rank
+from pypstr.report.regimes import point_rank, point_title
 from pypstr.report.words import percent
 from pypstr.results import Results
 
@@ -93,7 +93,7 @@ class Columns:
         return {}
 
     def _at_point(self, point: Point, coefficients: pd.DataFrame, df: float | None) -> Column:
-        return Column(point_name(point, self.style.rename), coefficients, df, point_rank(point))
+        return Column(point_title(point, self.style.rename), coefficients, df, point_rank(point))
 
     def _along(self, run: Run, coefficients: pd.DataFrame, df: float | None) -> Column:
         title = "Difference" if len(self.runs) == 1 else f"Difference in {self.style.rename(run[0][0].variable)}"

@@ -1,7 +1,7 @@
 """The notes under a table. They are for a journal's reader, so they have no Python in them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import isfinite
 
 from pypstr.report.blocks import Table
@@ -13,27 +13,36 @@ from pypstr.results import Results
 
 
 def notes(models: Sequence[Columns], table: Table, style: Style) -> Iterator[str]:
-    def of_each(say: Callable[[Columns], Iterable[str]]) -> Iterator[str]:
-        """Each sentence once, with the models that it holds for unless that is all of them."""
-        said = [list(say(model)) for model in models]
-        for sentence in dict.fromkeys(sentence for own in said for sentence in own):
-            names = [model.name for model, own in zip(models, said, strict=True) if sentence in own]
-            yield sentence if len(names) == len(models) else f"{', '.join(names)}: {sentence}"
-
-    text = [*of_each(lambda model: [f"Dependent variable: {style.rename(model.results.panel.dep)}."])]
-    text += of_each(lambda model: [_method(model.results), *instrumented(model.results, style.rename)])
-    text += of_each(lambda model: [f"Standard errors, in parentheses, are {model.errors}."])
-    if any(NO_ERROR in row for part in table.parts for row in part):
-        text.append(f"{NO_ERROR} marks an estimate that has no valid standard error.")
-    text += _stars(models, style)
-    text += of_each(lambda model: model.notes())
+    """A paragraph on all the models, then one for each set of them that has sentences of its own, then warnings."""
+    general = [f"{NO_ERROR} marks an estimate that has no valid standard error."] * any(
+        NO_ERROR in row for part in table.parts for row in part
+    )
+    general += _stars(models, style)
     if any(model.has_common_slopes for model in models):
-        text.append("A coefficient that does not switch is shown once, and holds in every regime.")
+        general.append("A coefficient that does not switch is shown once, and holds in every regime.")
     if style.omit:
-        text.append(f"Included but not shown: {', '.join(map(style.rename, style.omit))}.")
-    yield " ".join([*text, *of_each(lambda model: _conventions(model.results))])
+        general.append(f"Included but not shown: {', '.join(map(style.rename, style.omit))}.")
+    yield from _paragraphs(models, [[*_methods(one), *general, *one.notes(), *_conventions(one)] for one in models])
     if style.warnings:
-        yield from of_each(_diagnoses)
+        yield from _paragraphs(models, [list(_diagnoses(model)) for model in models])
+
+
+def _paragraphs(models: Sequence[Columns], said: list[list[str]]) -> Iterator[str]:
+    """Each sentence once, after the names of the models that it holds for unless that is all of them."""
+    groups: dict[tuple[int, ...], list[str]] = {}
+    for sentence in dict.fromkeys(sentence for own in said for sentence in own):
+        groups.setdefault(tuple(j for j, own in enumerate(said) if sentence in own), []).append(sentence)
+    for which in sorted(groups, key=lambda which: (-len(which), which)):
+        names = f"{', '.join(models[j].name for j in which)}: " * (len(which) < len(models))
+        yield names + " ".join(groups[which])
+
+
+def _methods(model: Columns) -> Iterator[str]:
+    results, rename = model.results, model.style.rename
+    yield f"Dependent variable: {rename(results.panel.dep)}."
+    yield _method(results)
+    yield from instrumented(results, rename)
+    yield f"Standard errors, in parentheses, are {model.errors}."
 
 
 def _method(results: Results) -> str:
@@ -58,8 +67,9 @@ def _stars(models: Sequence[Columns], style: Style) -> list[str]:
     return [f"{', '.join(reversed(levels))} (two-sided, {laws} distribution)."]
 
 
-def _conventions(results: Results) -> list[str]:
-    return [f"These are {results.conventions.description}."] * results.conventions.limited_to_r
+def _conventions(model: Columns) -> list[str]:
+    conventions = model.results.conventions
+    return [f"These are {conventions.description}."] * conventions.limited_to_r
 
 
 def _diagnoses(model: Columns) -> Iterator[str]:
