@@ -46,9 +46,14 @@ def _change(fit: Fit, run: points.Run, columns: list[pd.DataFrame], digits: int)
     """Along the first variable, whose points are the first columns."""
     names = switching_names(fit)
     name, *ends = points.clearest_change(columns[: len(run)], names)
-    first, last = (f"{decimals(columns[j]['estimate'][name], digits)} at {point_name(run[j])}" for j in ends)
+    values = [decimals(column["estimate"][name], digits) for column in columns[: len(run)]]
+    # A coefficient that turns is followed from the lowest point to the highest.
+    stops = {*ends} | {j for j, end in zip((0, len(run) - 1), ends, strict=True) if values[j] != values[end]}
+    first, *later = (f"{values[j]} at {point_name(run[j])}" for j in sorted(stops))
+    if not later:
+        return f"The coefficient of {name} is {first}, and the same at the other percentiles shown."
     clearest = ", which changes most clearly," * (len(names) > 1)
-    return f"The coefficient of {name}{clearest} goes from {first} to {last}."
+    return f"The coefficient of {name}{clearest} goes from {first} to {', and then to '.join(later)}."
 
 
 def _coefficients(

@@ -39,7 +39,8 @@ def report(results: Results, findings: Sequence["Finding"], sharp: ThresholdFit 
         "Plots": _plots(results),
         "Repeating this analysis": _repeating(results, sharp),
     }
-    return _page(f"Panel smooth transition regression of {results.panel.dep}", sections)
+    kind = "Smooth" if results.panel.layout.individuals == 1 else "Panel smooth"
+    return _page(f"{kind} transition regression of {results.panel.dep}", sections)
 
 
 def threshold_report(sharp: ThresholdFit) -> str:

@@ -31,12 +31,21 @@ def _transitions(fit: Fit) -> str:
     return f"a transition in {names}" if len(shared) == 1 else f"{len(shared)} transitions, in {names}"
 
 
+def _slopes(results: Results) -> str:
+    """Only the coefficients that may switch are tested."""
+    panel, which = results.panel, ""
+    if {*panel.indep} - {*panel.indep_k}:
+        few = len(panel.indep_k) <= _MOST_NAMED
+        which = f" that may switch ({series(panel.indep_k)})" if few else " that may switch"
+    return f"the coefficients{which} in the regression of {panel.dep}"
+
+
 def _selected(results: Results, chosen: Selection) -> Iterator[str]:
     first, fit, tvars = chosen.decisions[0], results.require_fit("select"), results.panel.tvars
     tested = [name for name in tvars if name in (one.variable for one in first.candidates)]
     allowing = f"; it allows for the {len(tested)} candidates tried" * (len(tested) > 1)
     test = f"at the {level(first.level)} level ({selection.evidence(first, chosen.draws)}{allowing})"
-    slopes = f"the coefficients in the regression of {results.panel.dep}"
+    slopes = _slopes(results)
     if not first.rejected:
         names = series(tested, "or") if len(tested) <= 2 * _MOST_NAMED else "any candidate"
         yield f"The tests find no transition. There is no evidence that {slopes} change with {names}:"
@@ -56,7 +65,7 @@ def _outcome(found: evidence.Evidence) -> str:
 
 
 def _specified(results: Results) -> Iterator[str]:
-    fit, dep = results.fit, results.panel.dep
+    fit = results.fit
     tests = sorted(evidence.homogeneity(results), key=lambda one: one.pvalue)
     significant_ones = [found.variable for found in tests if found.pvalue <= _LEVEL]
     if fit and fit.transitions:
@@ -76,7 +85,7 @@ def _specified(results: Results) -> Iterator[str]:
     if not tests and not results.robustness:
         yield "No test of homogeneity is at hand, so nothing here shows whether the coefficients vary."
     for number, found in enumerate(tests[:_MOST_NAMED]):
-        whose = f"The hypothesis that the coefficients in the regression of {dep} do" if number == 0 else "That they do"
+        whose = f"The hypothesis that {_slopes(results)} do" if number == 0 else "That they do"
         yield f"{whose} not change with {found.variable} {_outcome(found)}."
     if len(tests) > _MOST_NAMED:
         yield "The other candidates have larger p-values."
