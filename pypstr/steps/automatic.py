@@ -22,6 +22,7 @@ from pypstr.steps.testing import Resampling
 _JACKKNIFE_UP_TO = 100
 # c stays out of this share of each tail of q, or of this many rows if that is more, up to a limit.
 _LEAST_TRIM, _TAIL_ROWS, _MOST_TRIM = 0.05, 40, 0.15
+_CALLED_FOR = {"dynamic": "a correction for the lag of y", "factors": "common factors", "vcov": "other standard errors"}
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,9 @@ def _trying(results: Results, choice: Chosen) -> Results:
     if choice.value is not None:
         try:
             results = setup.restart(results, _with(results.choices, choice))
-        except PSTRError as error:
-            choice = Chosen(choice.option, None, f"{choice.option}={choice.value!r} could not be used. {error}")
+        except PSTRError:  # the fit then warns of the same cause, with the remedy
+            reason = f"The data call for {_CALLED_FOR[choice.option]}, which this model cannot take."
+            choice = Chosen(choice.option, None, reason)
     if choice.value == "auto" and results.factors:
         reason = choice.reason.format(factors=results.factors.description)
         choice = Chosen(choice.option, results.factors.count, reason)

@@ -50,7 +50,7 @@ def test_an_option_that_cannot_be_used_is_explained():
     frame = pd.get_dummies(drawn("shock").assign(d=lambda data: data["year"]), columns=["d"], dtype=float)
     made = pypstr.PSTR(frame, "y", ["x", *frame.columns[-24:]], "x", "q", entity="unit", time="year")
     fitted = made.fit(seed=1, iB=19, max_transitions=0)
-    assert chosen(fitted)["factors"] is None and "time_effects=True" in fitted.choices["reason"]["factors"]
+    assert chosen(fitted)["factors"] is None and "cannot take" in fitted.choices["reason"]["factors"]
     assert any("Replace the period dummies" in note for note in fitted.warnings)
 
 
