@@ -60,7 +60,7 @@ def _check(panel: Panel, choices: Choices, carriers: list[str]) -> None:
     if not carriers:
         raise PSTRError(
             f"dynamic=\"gmm\" instruments lags of '{panel.dep}', and the model has none. Add lag({panel.dep}) to its "
-            "formula, or leave dynamic out."
+            "regressors, or leave dynamic out."
         )
     if panel.layout.follows.sum() <= len(panel.x) + panel.layout.time_effects * panel.layout.periods:
         raise PSTRError('dynamic="gmm" takes differences, and too few rows follow one another in time. Check time=.')
