@@ -11,8 +11,6 @@ import io
 import os
 import re
 import shlex
-import subprocess
-import sys
 import tempfile
 import warnings
 from dataclasses import dataclass, field
@@ -24,7 +22,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import pypstr
-from manual import ROOT
+from pypstr import cli
 
 EXAMPLE = re.compile(
     r"^```(?P<language>python|sh)\n(?P<code>.*?)^```\n(?:\n```text\n(?P<excerpt>.*?)^```\n)?", re.MULTILINE | re.DOTALL
@@ -90,16 +88,18 @@ def _python(code: str, page: Path, names: dict[str, Any]) -> Shown:
 
 
 def _shell(code: str) -> Shown:
-    commands = [shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines()]
-    environment, text = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}, ""
-    for command in commands:
-        if command[:1] == ["pypstr"]:
-            done = subprocess.run(
-                [sys.executable, "-m", *command], capture_output=True, encoding="utf-8", env=environment, check=False
-            )
-            if done.returncode:
-                raise RuntimeError(f"{shlex.join(command)} failed:\n{done.stderr}")
-            text = done.stdout
+    """What the last of the block's `pypstr` commands prints. They run in this process, which saves an import each."""
+    text = ""
+    for line in code.replace("\\\n", " ").splitlines():
+        if line.startswith("pypstr "):
+            printed, messages = io.StringIO(), io.StringIO()
+            try:
+                with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(messages):
+                    cli.main(shlex.split(line, comments=True)[1:])
+            except SystemExit as end:
+                if end.code:
+                    raise RuntimeError(f"{line} failed:\n{messages.getvalue()}") from None
+            text = printed.getvalue()
     return Shown(text)
 
 

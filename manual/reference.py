@@ -24,6 +24,10 @@ def as_text(text: str) -> str:
     return "".join(parts)
 
 
+def _line(text: str) -> str:
+    return as_text(" ".join(text.split()))
+
+
 def _entry(name: str, one: Any, level: int = 2, member_level: int = 3) -> str:
     parts = [f"{'#' * level} `{name}`"]
     if not public.is_result(one):
@@ -33,9 +37,7 @@ def _entry(name: str, one: Any, level: int = 2, member_level: int = 3) -> str:
     properties = {key: member for key, member in members.items() if isinstance(member, property)}
     parts += [_entry(key, member, member_level) for key, member in members.items() if key not in properties]
     if properties:
-        rows = [
-            f"| `{key}` | {as_text(' '.join(public.sections(each)[''].split()))} |" for key, each in properties.items()
-        ]
+        rows = [f"| `{key}` | {_line(public.sections(each)[''])} |" for key, each in properties.items()]
         parts += [f"{'#' * member_level} Properties", "\n".join(["| Name | Is |", "| --- | --- |", *rows])]
     return "\n\n".join(parts) + "\n"
 
@@ -50,7 +52,7 @@ def _section(heading: str, text: str) -> str:
         return f"```pycon\n{text}\n```"
     if heading == "Returns":
         kind, _, description = text.partition("\n")
-        return f"**Returns** *{as_text(kind)}*. {as_text(' '.join(description.split()))}"
+        return f"**Returns** *{as_text(kind)}*. {_line(description)}"
     if heading in ("Parameters", "Attributes"):
         items = [
             f"- {', '.join(f'`{name}`' for name in names)}{f' (*{as_text(kind)}*)' if kind else ''}: {as_text(what)}"
