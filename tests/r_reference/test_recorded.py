@@ -18,7 +18,7 @@ from tests.r_reference.live import require_release
 RECORDS = Path(__file__).parent / "records"
 FIXED = {case.name: case for case in fixed_cases()}
 # At γ = 10⁴ every row has g within 10⁻⁴⁴ of 0 or 1. The standard errors agree, but the covariances of the slopes
-# with γ and c have the other sign in 1.3.0. docs/r-agreement.md reports it.
+# with γ and c have the other sign in 1.3.0. See docs/evidence/r-cross-check.md.
 KNOWN_DIFFERENCES = {("steep", "1.3.0"): [([1e4, 3.4], "cov")]}
 
 pytestmark = pytest.mark.parametrize("release", COMPAT)
