@@ -2,7 +2,7 @@
 
 python -m validation.corrected [evaluation | select [SAMPLES]]
 
-Everything goes through the public interface, with the global fit and a full bootstrap on every sample.
+Everything goes through the public interface, with a full bootstrap on every sample.
 """
 
 import sys
@@ -26,14 +26,15 @@ def model(design: str, individuals: int, seed: int) -> pypstr.PSTR:
 
 def evaluation(claims: RateClaims, samples: int = 1000) -> str:
     rows = []
-    for design, truth, tests, band in (
-        ("baseline", "true null (Table 3)", ("constancy", "heterogeneity"), SIZE_BAND),
-        ("h=1", "monotonic break (Table 4)", ("constancy",), (0.99, 1)),
-        ("nonmonotonic", "second scenario (Table 5)", ("heterogeneity",), (0.65, 1)),
+    for design, truth, tests, band, start in (
+        ("baseline", "true null (Table 3)", ("constancy", "heterogeneity"), SIZE_BAND, None),
+        ("h=1", "monotonic break (Table 4)", ("constancy",), (0.99, 1), None),
+        ("nonmonotonic", "second scenario (Table 5)", ("heterogeneity",), (0.65, 1), None),
+        ("nonmonotonic", "the same, from the true first transition", ("heterogeneity",), (0.9, 1), [8, 3]),
     ):
         rejected: Counter[str] = Counter()
         for seed in range(samples):
-            fit = model(design, 40, seed).EstPSTR(iq="q")
+            fit = model(design, 40, seed).EstPSTR(iq="q", par=start)
             for test in tests:
                 if test == "constancy":
                     table = fit.WCB_TVTest(DRAWS, seed=seed).wcb_tv
