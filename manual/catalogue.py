@@ -11,14 +11,16 @@ _FIELD = re.compile(r"\{[^{}]*\}")
 def tables() -> str:
     parts = []
     for topic, kinds in topics().items():
-        rows = [f"| `{kind.code}` | {_cell(kind.diagnosis)} | {_cell(kind.remedy)} |" for kind in kinds]
-        parts.append(
-            "\n".join([f"## {topic}\n", "| Code | It says | Remedy |", "| --- | --- | --- |", *dict.fromkeys(rows)])
-        )
+        rows = "\n".join(dict.fromkeys(map(_row, kinds)))
+        parts.append(f"## {topic}\n\n| Code | Diagnosis, and *remedy* |\n| --- | --- |\n{rows}")
     return "\n\n".join(parts)
 
 
-def _cell(template: str) -> str:
-    if template and not re.search(r"\w", _FIELD.sub("", template)):
-        return "*Depends on the case.*"
-    return as_text(_FIELD.sub("…", template))
+def _row(kind: Kind) -> str:
+    diagnosis, remedy = _fixed_words(kind.diagnosis), _fixed_words(kind.remedy)
+    return f"| `{kind.code}` | {diagnosis or 'The message gives the reason.'} {remedy and f'*{remedy}*'} |"
+
+
+def _fixed_words(template: str) -> str:
+    """Empty if all of the text is filled in when the warning is issued."""
+    return as_text(_FIELD.sub("…", template)) if re.search(r"\w", _FIELD.sub("", template)) else ""

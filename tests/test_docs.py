@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import tomllib
 
 import matplotlib.pyplot as plt
 import pytest
@@ -51,6 +52,12 @@ def test_a_page_shows_what_its_examples_print_warn_of_and_draw(tmp_path):
 def test_a_broken_example_or_a_stale_excerpt_fails(text, error, tmp_path):
     with pytest.raises(error):
         shown(tmp_path, text)
+
+
+def test_the_sites_menu_lists_every_page():
+    menu = tomllib.loads((ROOT / "zensical.toml").read_text("utf-8"))["project"]["nav"]
+    pages = [page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md")]
+    assert sorted(re.findall(r"[\w/-]+\.md", str(menu))) == sorted(pages)
 
 
 def test_api_page_names_all_that_is_public():
