@@ -4,6 +4,7 @@ import re
 
 from manual.reference import as_text
 from pypstr.notes.catalogue import topics
+from pypstr.notes.kind import Kind
 
 _FIELD = re.compile(r"\{[^{}]*\}")
 
