@@ -107,7 +107,7 @@ class Display(HasResults):
         path : str or Path
             The file to write. An earlier report is replaced, but a file of another kind never is.
         diagnostics : bool or list
-            True also runs the companion tests and rival models. Findings from `diagnostics.run_all` do as well.
+            True also runs the companion tests and rival models. A list holds findings that are already computed.
         threshold : bool or ThresholdModel
             Adds a section on the threshold model: one from `alternatives.threshold_model`, or True to fit one.
 
