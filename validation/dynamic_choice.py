@@ -11,7 +11,7 @@ import numpy as np
 
 import pypstr
 from pypstr.model import results_of
-from pypstr.steps.choose_estimator import suited_dynamic
+from pypstr.steps.options.estimator import suited_dynamic
 from validation.cells import markdown
 from validation.claims import Claims
 from validation.country_designs import KEYS, PERSISTENCE, panel

@@ -9,7 +9,7 @@ from math import isnan
 import pandas as pd
 
 from pypstr.core.inference import common_shocks
-from pypstr.steps.shock_warnings import LEVEL_AFTER_FACTORS
+from pypstr.steps.checks.shocks import LEVEL_AFTER_FACTORS
 
 LEVEL = 0.05
 

@@ -18,7 +18,7 @@ from pypstr.findings.influence import most_influential
 from pypstr.findings.robustness_summary import summary
 from pypstr.results import Check, Results, Robustness
 from pypstr.steps import setup
-from pypstr.steps.factors import most_factors
+from pypstr.steps.options.factors import most_factors
 from pypstr.steps.testing import Resampling
 
 _Q_TAIL, _REGRESSOR_TAIL = 0.025, 0.01

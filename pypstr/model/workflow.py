@@ -8,7 +8,7 @@ import pandas as pd
 
 from pypstr.model.shared_docs import sharing
 from pypstr.model.stepping import Stepping
-from pypstr.steps.automatic import Request
+from pypstr.steps.automatic import ALPHA, MOST_TRANSITIONS, Request
 
 
 class Workflow(Stepping):
@@ -24,8 +24,8 @@ class Workflow(Stepping):
         shape: Any = "logistic",
         common: bool = True,
         time_varying: int | None = None,
-        alpha: float = 0.05,
-        max_transitions: int = 3,
+        alpha: float = ALPHA,
+        max_transitions: int = MOST_TRANSITIONS,
         parallel: bool = False,
         cpus: int = 2,
         client: Any = None,

@@ -11,13 +11,14 @@ from pypstr.data.own_lags import predetermined
 from pypstr.errors import PSTRError
 from pypstr.results import Chosen, Results
 from pypstr.steps import selection, setup, specification
-from pypstr.steps.choose_estimator import suited_dynamic
+from pypstr.steps.checks.shocks import shocks
 from pypstr.steps.estimation import global_fit, with_fit
-from pypstr.steps.factors import most_factors
+from pypstr.steps.options.estimator import suited_dynamic
+from pypstr.steps.options.factors import most_factors
 from pypstr.steps.request import Form
-from pypstr.steps.shock_warnings import shocks
 from pypstr.steps.testing import Resampling
 
+ALPHA, MOST_TRANSITIONS = 0.05, 3
 # Up to this many clusters the sandwich is noticeably too small, and refitting without each is cheap.
 _JACKKNIFE_UP_TO = 100
 # c stays out of this share of each tail of q, or of this many rows if that is more, up to a limit.
@@ -45,6 +46,11 @@ class Request:
             raise PSTRError(
                 "im and common describe the model that iq names, and without iq the tests choose the model. Give iq, "
                 f"as in iq={results.panel.tvars[0]!r}."
+            )
+        if one_model and (self.alpha, self.max_transitions) != (ALPHA, MOST_TRANSITIONS):
+            raise PSTRError(
+                "alpha and max_transitions guide the tests' choice of a model, and iq or time_varying names one. Leave "
+                "them out."
             )
         results, trim = _with_options(results), self.trim
         if trim is None:

@@ -19,9 +19,9 @@ from pypstr.errors import PSTRError
 from pypstr.notes import fit as said
 from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results, Rival, Search, Transition
-from pypstr.steps.factors import absorbing, searched
-from pypstr.steps.fit_checks import checked
+from pypstr.steps.checks.every import checked
 from pypstr.steps.lone_terms import without_lone_terms
+from pypstr.steps.options.factors import absorbing, searched
 from pypstr.steps.parameters import in_gamma, parameter_labels, sandwich, with_valid_errors
 from pypstr.steps.request import Form, method_name
 from pypstr.steps.searching import Found, search_as_r, search_globally, search_locally

@@ -10,9 +10,9 @@ from pypstr.data.panel import Panel
 from pypstr.data.subsample import subsample
 from pypstr.rcompat.conventions import Conventions
 from pypstr.results import Results
-from pypstr.steps.choose_covariance import covariance_for, with_clusters
-from pypstr.steps.choose_estimator import estimator_for
-from pypstr.steps.factors import with_factors
+from pypstr.steps.options.covariance import covariance_for, with_clusters
+from pypstr.steps.options.estimator import estimator_for
+from pypstr.steps.options.factors import with_factors
 
 
 def start(panel: Panel, conventions: Conventions, order: int, choices: Choices, terms: Terms | None) -> Results:

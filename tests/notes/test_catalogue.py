@@ -66,7 +66,7 @@ def test_every_flag_that_a_message_names_exists():
 
 
 def test_every_keyword_and_call_that_a_warning_names_exists():
-    files = [*PACKAGE.glob("notes/*.py"), *PACKAGE.glob("steps/*_warnings.py"), PACKAGE / "companions/common/shocks.py"]
+    files = [*PACKAGE.glob("notes/*.py"), *PACKAGE.glob("steps/checks/*.py"), PACKAGE / "companions/common/shocks.py"]
     texts, calls = list(texts_in(*files)), {name for name, _ in CALLS}
     assert named(KEYWORD, texts) - KEYWORDS == set()
     assert named(CALL, texts) - calls - OF_TERMS == set()

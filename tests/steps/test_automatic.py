@@ -57,5 +57,7 @@ def test_an_option_that_cannot_be_used_is_explained():
 def test_fit_refuses_what_it_would_ignore():
     with pytest.raises(pypstr.PSTRError, match="Give iq"):
         model(drawn("plain")).fit(im=2)
+    with pytest.raises(pypstr.PSTRError, match="Leave them out"):
+        model(drawn("plain")).fit("q", alpha=0.1)
     with pytest.raises(pypstr.PSTRError, match="corrected"):
         model(drawn("plain"), compat="R2").fit()

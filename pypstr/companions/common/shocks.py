@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pypstr.companions.common.regression import Regression
 from pypstr.companions.common.table import Row, doubting
 from pypstr.core.inference.common_shocks import shock_test
-from pypstr.steps.shock_warnings import shows_shocks
+from pypstr.steps.checks.shocks import shows_shocks
 
 SHOCKS = "unreliable, because the individuals share shocks, and the method takes them as independent."
 _TIME_EFFECTS = "time_effects=True (--time-effects) removes shocks that hit all alike."

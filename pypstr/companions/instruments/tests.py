@@ -9,7 +9,7 @@ from pypstr.companions.common.table import Row, as_frame
 from pypstr.core.estimators.validity import Validity
 from pypstr.errors import PSTRError
 from pypstr.results import Results
-from pypstr.steps.estimator_warnings import validity_of
+from pypstr.steps.checks.estimator import validity_of
 
 
 def instrument_tests(results: Results) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from pypstr.core.linalg.arrays import Floats, stack
 from pypstr.core.linalg.basis import independent, orthonormalise
 from pypstr.errors import PSTRError
 from pypstr.results import Results
-from pypstr.steps.factors import refitted
+from pypstr.steps.options.factors import refitted
 
 # The search keeps a few arrays of candidates × switching regressors², here 320 MB each.
 _MOST_CELLS = 4 * 10**7

@@ -12,8 +12,8 @@ from pypstr.core.linalg.arrays import ratio
 from pypstr.notes import fit as said
 from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results, Search
+from pypstr.steps.checks.shapes import shape_warnings
 from pypstr.steps.parameters import parameters_of
-from pypstr.steps.shape_warnings import shape_warnings
 
 # A transition rests on one individual if less than this share of its gain is left without it, or if more than that
 # share of the variation in g is its own. Among very few, any one has a large share.

@@ -16,7 +16,7 @@ from pypstr.data.instruments import columns_of, endogenous
 from pypstr.data.panel import Panel
 from pypstr.errors import PSTRError
 from pypstr.rcompat.conventions import Conventions
-from pypstr.steps.choose_gmm import difference_gmm
+from pypstr.steps.options.gmm import difference_gmm
 
 # Each half needs two rows beyond its fixed effect.
 _FEWEST_TO_HALVE = 6

@@ -13,7 +13,7 @@ from pypstr.data.own_lags import predetermined
 from pypstr.notes import endogeneity
 from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results
-from pypstr.steps.choose_estimator import suited_dynamic
+from pypstr.steps.options.estimator import suited_dynamic
 
 # Staiger and Stock's (1997) rule.
 _STRONG = 10

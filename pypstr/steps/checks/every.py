@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable
 
 from pypstr.notes.kind import Note, diagnose
 from pypstr.results import Fit, Results
-from pypstr.steps.error_warnings import error_warnings
-from pypstr.steps.estimator_warnings import estimator_warnings
-from pypstr.steps.shock_warnings import shock_warnings
-from pypstr.steps.transition_warnings import transition_warnings
+from pypstr.steps.checks.errors import error_warnings
+from pypstr.steps.checks.estimator import estimator_warnings
+from pypstr.steps.checks.shocks import shock_warnings
+from pypstr.steps.checks.transitions import transition_warnings
 
 Check = Callable[[Results, Fit], Iterable[Note]]
 

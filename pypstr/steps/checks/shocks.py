@@ -10,7 +10,7 @@ from pypstr.core.inference.common_shocks import ShockTest, shock_test
 from pypstr.notes import factors as said
 from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results
-from pypstr.steps.factors import most_factors
+from pypstr.steps.options.factors import most_factors
 
 # Once factors are estimated the test rejects too often, and what is left of the shocks matters less.
 LEVEL_AFTER_FACTORS = 1e-4

@@ -1,0 +1,26 @@
+"""What has been computed for a model. Every step makes a new `Results`, so a failed step changes nothing."""
+
+from pypstr.results.fit import TIME, Fit, Rival, Search, Transition
+from pypstr.results.options import Check, Chosen, Factors, Robustness
+from pypstr.results.tests import Bootstrap, Candidate, Decision, Selection, Tests
+from pypstr.results.whole import SECTIONS, Part, Results
+
+__all__ = [
+    "SECTIONS",
+    "TIME",
+    "Bootstrap",
+    "Candidate",
+    "Check",
+    "Chosen",
+    "Decision",
+    "Factors",
+    "Fit",
+    "Part",
+    "Results",
+    "Rival",
+    "Robustness",
+    "Search",
+    "Selection",
+    "Tests",
+    "Transition",
+]

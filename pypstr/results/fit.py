@@ -1,0 +1,133 @@
+"""A fitted model, and how it was found."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.core.covariance.base import Covariance
+from pypstr.core.fit.fitted import Fitted
+from pypstr.core.fit.region import Region
+from pypstr.core.fit.regularity import Flaw
+from pypstr.core.linalg.arrays import Floats
+from pypstr.notes.kind import Note
+
+TIME = "t/T"
+
+
+@dataclass(frozen=True, eq=False)
+class Transition:
+    """One transition function, such as g = logistic(gamma·∏(variable − c_j)). The variable of time is "t/T".
+
+    `regressor` is the one regressor that it moves under `common=False`, and otherwise None.
+    """
+
+    variable: str
+    gamma: float
+    c: Floats
+    shape: str = "logistic"
+    regressor: str | None = None
+
+    @property
+    def name(self) -> str:
+        """What follows "the transition in"."""
+        return self.variable if self.regressor is None else f"{self.variable} for {self.regressor}"
+
+    @property
+    def m(self) -> int:
+        return len(self.c)
+
+
+@dataclass(frozen=True, eq=False)
+class Rival:
+    """Another local minimum, whose fit is not significantly worse."""
+
+    transitions: tuple[Transition, ...]
+    ssr: float
+
+    @property
+    def theta(self) -> Floats:
+        return np.concatenate([[np.log(one.gamma), *one.c] for one in self.transitions])
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """How γ and c were found. Vectors are in θ = (δ, c), transition by transition.
+
+    `convergence` is 0 if the method's own criterion was met, and otherwise R's code. `lower` and `upper` are the box
+    searched, if there was one. `gradient_norm` is that of log(sum of squares) in δ and c/sd(q), leaving out parameters
+    that a limit holds; `on_limits` names those. `further` is a lower sum of squares close by.
+    """
+
+    method: str
+    convergence: int
+    start: Floats | None
+    lower: Floats | None
+    upper: Floats | None
+    gradient_norm: float
+    on_limits: tuple[str, ...]
+    rivals: tuple[Rival, ...] = ()
+    further: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A linear or nonlinear fit. `labels`, `values` and `cov` list β, then γ and c for each transition.
+
+    `block_names` has the regressors' names for each block of `arrays.switching`. `cov` is NaN for a parameter that has
+    no valid error. `flaws` has each transition's, if any; errors then allow for the whole `region`, except as in R.
+    `unbounded` lists each (transition, value of g) whose regime has coefficients that the data do not bound.
+    """
+
+    arrays: Fitted
+    block_names: tuple[tuple[str, ...], ...]
+    transitions: tuple[Transition, ...]
+    labels: tuple[str, ...]
+    values: Floats
+    cov: Floats
+    covariance: Covariance
+    search: Search | None
+    flaws: tuple[Flaw | None, ...] = ()
+    region: Region | None = None
+    unbounded: frozenset[tuple[int, int]] = frozenset()
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def errors(self) -> Floats:
+        return np.sqrt(np.diag(self.cov))
+
+    @property
+    def df(self) -> float:
+        """Of the t quantiles of intervals and p-values; infinite for the normal."""
+        return self.arrays.estimate.df
+
+    @property
+    def errors_mean_nothing(self) -> bool:
+        """R clusters even a single series, whose scores sum to zero."""
+        return self.covariance.by_cluster and self.arrays.layout.individuals == 1
+
+    @property
+    def residuals(self) -> Floats:
+        return self.arrays.estimate.residuals
+
+    @property
+    def ssr(self) -> float:
+        return self.arrays.estimate.ssr
+
+    @property
+    def time_varying(self) -> bool:
+        """Whether the last transition is in time."""
+        return bool(self.transitions) and self.arrays.switching.q[-1] is self.arrays.layout.trend
+
+    @property
+    def separate(self) -> bool:
+        """Whether each switching regressor has its own transitions."""
+        return bool(self.arrays.switching.origins)
+
+    @property
+    def q_variables(self) -> list[str]:
+        """The variable of each transition that is not in time."""
+        return [transition.variable for transition in self.transitions[: len(self.transitions) - self.time_varying]]
+
+    def weights(self) -> list[Floats]:
+        """g on each row, for each transition."""
+        return [g.value for g in self.arrays.surface.transitions]

@@ -1,0 +1,67 @@
+"""What was chosen from the data, and how the finding fares under other choices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pypstr.rcompat.stream import Seed
+
+
+@dataclass(frozen=True)
+class Factors:
+    """How many common factors are absorbed, whether they are cross-section means, and whether the data chose."""
+
+    count: int
+    by_means: bool
+    automatic: bool
+
+    @property
+    def estimated(self) -> bool:
+        """Whether they are principal components, which depend on the fit."""
+        return self.count > 0 and not self.by_means
+
+    @property
+    def description(self) -> str:
+        kind = "cross-section mean" if self.by_means else "common factor"
+        return f"{self.count or 'no'} {kind}{'s' * (self.count != 1)}"
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """An option that `fit` set. `reason` is a sentence for a reader who knows no Python."""
+
+    option: str
+    value: object
+    reason: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """The model tested and fitted again with one thing changed. What could not be computed is NaN, and `note` says why.
+
+    `low` and `high` are the main regressor's coefficient at the 10th and 90th percentiles of q. `effect` is the slope
+    of this fit's coefficient curves on the baseline's: 1 if the transition is as large, and negative if it is reversed.
+    """
+
+    name: str
+    holds: bool | None = None
+    pvalue: float = np.nan
+    c: float = np.nan
+    gamma: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    effect: float = np.nan
+    nobs: int = 0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """`variable` and `regressor` are None for a linear fit. `summary` is the table in a sentence."""
+
+    checks: tuple[Check, ...]
+    variable: str | None
+    regressor: str | None
+    summary: str
+    draws: int
+    seed: Seed

@@ -1,0 +1,1 @@
+"""From the model's keywords to an implementation of each seam."""
