@@ -121,8 +121,7 @@ def choice(claims: Claims, samples: int) -> None:
                 rows.append([one == shape for one in (*chosen, best)])
             shares = np.mean(rows, axis=0)
             print(f"{shape}, c = {c} |", *(f"{share:.2f}" for share in shares), flush=True)
-            if c < 3.5:
-                claims.between(f"{shape}, c = {c}: right choices", shares[0], low=0.9)
+            claims.between(f"{shape}, c = {c}: right choices", shares[0], low=0.9)
 
 
 def speed(claims: Claims, _: int) -> None:

@@ -103,8 +103,9 @@ def transition_shape(model: PSTR, tvar: str | int | None = None, *, centre: floa
     tvar : str or int, optional
         The transition variable; by default the fitted or the only candidate.
     centre : float, optional
-        Where the transition is thought to be; by default the mean of q. An exponential centred far from it
-        is taken for a logistic.
+        Where the transition is thought to be; by default the mean of q. An exponential centred far from the mean looks
+        like a logistic in the table, so the default also fits both shapes, and selects the exponential, with a warning,
+        if it fits clearly better.
 
     Returns
     -------

@@ -34,6 +34,12 @@ NO_SHAPE = Kind(
     "little.",
     "Test first whether there is a transition at all, with LinTest() or WCB_LinTest().",
 )
+OFF_CENTRE = Kind(
+    "shape-off-centre",
+    "Around the mean of '{name}' ({mean:.4g}) the odd powers are the stronger, as for a logistic. But an exponential "
+    "centred at {centre:.4g} fits clearly better than any logistic (likelihood ratio {ratio:.1f}), so it is selected.",
+    "Give that value as the centre to see the tests around it.",
+)
 NOT_COMMON = Kind(
     "no-common-transition",
     "One transition for all switching regressors is rejected at the 5% level ({variant}, p = {pvalue:.2g}).",

@@ -1,6 +1,7 @@
 """Escribano and Jordá's rule. Around its centre a logistic has only odd powers of q, and an exponential only even ones.
 
 So y is regressed on X and K·z, …, K·z⁴, and the odd and the even terms are each tested beside the others.
+An exponential centred elsewhere has odd powers too, so a choice of the logistic is checked by fitting both.
 """
 
 from dataclasses import replace
@@ -16,15 +17,23 @@ from pypstr.companions.common.options import variable_of
 from pypstr.companions.common.regression import Regression
 from pypstr.companions.common.table import Row, as_frame
 from pypstr.core.effects.layout import Layout
+from pypstr.core.fit.limits import Box
+from pypstr.core.fit.search import global_minima
+from pypstr.core.fit.sum_of_squares import Problem
+from pypstr.core.fit.switching import Switching
 from pypstr.core.inference.lm import robust_lm
 from pypstr.core.linalg.arrays import Floats, squares, stack
 from pypstr.core.linalg.basis import orthonormalise, rank, residualise
+from pypstr.core.shapes.exponential import EXPONENTIAL
+from pypstr.core.shapes.logistic import LOGISTIC
 from pypstr.errors import PSTRError
 from pypstr.notes import shapes as said
 from pypstr.notes.kind import warn
 from pypstr.results import Results
 
 _LEVEL = 0.05
+# The likelihood ratio by which the exponential must win: one of its sides can fit a logistic about as well.
+_CLEARLY = 6.0
 
 
 def transition_shape(results: Results, tvar: Any, centre: Any) -> pd.DataFrame:
@@ -35,7 +44,7 @@ def transition_shape(results: Results, tvar: Any, centre: Any) -> pd.DataFrame:
     panel, name = results.panel, variable_of(results, tvar)
     arguments.within_size(panel.layout.rows, len(panel.x) + 5 * len(panel.k))
     q = panel.column(name)
-    centre = _centre(centre, q, name)
+    given, centre = centre is not None, _centre(centre, q, name)
     # K joins the null model even where it only switches: otherwise the odd terms would depend on the origin of q.
     linear = replace(inputs.linear_regression(results), x=stack([panel.x, panel.k]))
     z = (q - centre) / q.std()
@@ -54,7 +63,22 @@ def transition_shape(results: Results, tvar: Any, centre: Any) -> pd.DataFrame:
         frame.attrs["selected"] = min(tests, key=lambda shape: (frame["pvalue"][shape], -frame["statistic"][shape]))
         if frame["pvalue"].min() > _LEVEL:
             warn(said.NO_SHAPE(name=name))
+        elif not given and frame.attrs["selected"] == "logistic":
+            ratio, c = _exponential_gain(linear, panel.k, q)
+            if ratio > _CLEARLY:
+                frame.attrs["selected"] = "exponential"
+                warn(said.OFF_CENTRE(name=name, mean=centre, centre=c, ratio=ratio))
     return frame
+
+
+def _exponential_gain(linear: Regression, k: Floats, q: Floats) -> tuple[float, float]:
+    """The likelihood ratio of the best exponential over the best logistic, and the exponential's centre."""
+    layout, best = linear.layout, []
+    for shape in (LOGISTIC, EXPONENTIAL):
+        model = Switching.additive(k, (q,), (1,), shape)
+        best.append(global_minima(Problem.of(layout, linear.y, linear.x, model, linear.null), Box.of(model))[0])
+    logistic, exponential = (max(one.ssr, 1e-300) for one in best)
+    return linear.residual_df * float(np.log(logistic) - np.log(exponential)), float(best[1].theta[1])
 
 
 def _centre(centre: Any, q: Floats, name: str) -> float:

@@ -48,3 +48,13 @@ def test_what_it_cannot_tell():
         transition_shape(model(DATA), centre=100)
     with pytest.raises(pypstr.PSTRError, match="driscoll-kraay"):
         transition_shape(model(DATA, vcov="driscoll-kraay"))
+
+
+def test_an_exponential_away_from_the_mean_is_found_and_a_logistic_there_is_kept():
+    z = DATA["q"] - DATA["q"].quantile(0.8)
+    off = model(DATA.assign(y=DATA["x1"] * 2 * (1 - np.exp(-2 * z**2)) + NOISE))
+    with pytest.warns(pypstr.PSTRWarning, match="fits clearly better"):
+        table = transition_shape(off)
+    assert (table["pvalue"].idxmin(), table.attrs["selected"]) == ("logistic", "exponential")
+    step = model(DATA.assign(y=DATA["x1"] * 2 / (1 + np.exp(-10 * z)) + NOISE))
+    assert transition_shape(step).attrs["selected"] == "logistic"
