@@ -75,6 +75,13 @@ MERGED = Kind(
     _READ,
     rank=3,
 )
+COINCIDING = Kind(
+    "coinciding-transitions",
+    "Two transitions in {names} nearly coincide, at c = {c:.4g}. Their coefficients offset each other and mean nothing "
+    "apart, and the tests of this fit, bootstrapped or not, are not reliable.",
+    "Fit one transition fewer; where the coefficients rise and fall again, give it im=2 (--im 2).",
+    rank=1,
+)
 ON_LIMIT = Kind(
     "location-on-limit",
     "{shown} is on its limit, the edge of the range searched in {variable}: the data show only one side of the "

@@ -51,6 +51,11 @@ LONE_REGRESSOR = Kind(
     "Nearly all the variation behind {labels} is in one {unit}, so its clustered standard error is too small.",
     '{needs}vcov="jackknife" (--vcov jackknife) allows for that.',
 )
+LONE_EVENT = Kind(
+    "lone-regressor",
+    "Nearly all the variation behind {labels} is in one {unit}, so its standard error is too small.",
+    "Keep it as a control, but do not report its standard error or stars.",
+)
 NO_VARIANCE = Kind(
     "no-standard-error",
     "The standard error of {labels} is NaN: the estimate rests on a single {unit}, or a single contrast of two, so its "

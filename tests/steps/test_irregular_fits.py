@@ -115,3 +115,21 @@ def test_a_widened_covariance_holds_the_region_in_every_direction(seed):
     assert (1.96 * np.sqrt(np.diag(directions.T @ cov @ directions)) >= np.max(reach, axis=0)).all()
     errors = region.errors(np.zeros(20), lambda beta, _: beta @ directions, lambda *_: directions)
     assert stats.norm.ppf(0.975) * errors == pytest.approx(np.max(reach, axis=0))
+
+
+def test_two_transitions_that_coincide_get_one_warning():
+    frame = make_panel(45, 8, jump=0)
+    g = expit(3 * (frame["q"] - 3.5))
+    # g(1 − g) is the limit of a difference of two logistics.
+    frame["y"] = 0.001 * frame["y"] + frame["x1"] * g * (1 - g)
+    model = corrected(frame, indep_k="x1").EstPSTR(iq=["q", "q"])
+    assert codes(model) == ["coinciding-transitions"]
+    apart = with_slope(lambda f: 6 * (expit(5 * (f["q"] - 3)) - expit(5 * (f["q"] - 4))))
+    assert "coinciding-transitions" not in codes(corrected(apart, indep_k="x1").EstPSTR(iq=["q", "q"]))
+
+
+@pytest.mark.parametrize("vcov", ["white", "driscoll-kraay", "twoway"])
+def test_a_dummy_for_one_row_is_flagged_under_every_sandwich(vcov):
+    frame = make_panel(25, 25).assign(event=lambda f: 1.0 * (f.index == 7))
+    assert "lone-regressor" in codes(corrected(frame, indep=["x1", "event"], vcov=vcov).EstPSTR())
+    assert "lone-regressor" not in codes(corrected(frame, vcov=vcov).EstPSTR())

@@ -14,6 +14,8 @@ _SHARP = 20.0
 SMALL_REGIME = 0.05
 # Locations closer than this many spreads of q are the same.
 _MERGED = 1e-3
+# Two transitions coincide if less than this share of one's variance is its own.
+_COINCIDING = 1e-3
 
 
 class Flaw(StrEnum):
@@ -26,6 +28,7 @@ class Flaw(StrEnum):
     SMALL_REGIME = "small-regime"
     SHARP = "sharp"
     UNIDENTIFIED = "unidentified"
+    COINCIDING = "coinciding"
     RIVALS = "rivals"
 
 
@@ -46,6 +49,21 @@ def has_one_side(fitted: Fitted, j: int) -> bool:
     return fitted.switching.shapes[j].monotone and fitted.switching.orders[j] == 1
 
 
+def twins(fitted: Fitted, j: int) -> list[int]:
+    """The other transitions that move one of this one's regressors along nearly the same g."""
+    model, curves = fitted.switching, fitted.surface.transitions
+
+    def moved(which: int) -> list[Floats]:
+        return [row for block in model.blocks if which in block.transitions for row in block.regressors]
+
+    def alike(k: int) -> bool:
+        (own, shared), (_, other) = np.cov(curves[j].value, curves[k].value)
+        return bool(shared**2 > (1 - _COINCIDING) * own * other)
+
+    close = (k for k in range(len(curves)) if k != j and alike(k))
+    return [k for k in close if any(np.array_equal(a, b) for a in moved(j) for b in moved(k))]
+
+
 def _flaw(fitted: Fitted, j: int, limits: Box, rivals: Sequence[Floats], at_minimum: bool) -> Flaw | None:
     solved, at, g = fitted.estimate, fitted.switching.theta_slices[j], fitted.surface.transitions[j].value
     theta, box, rising = solved.theta[at], limits.part(at), has_one_side(fitted, j)
@@ -61,6 +79,7 @@ def _flaw(fitted: Fitted, j: int, limits: Box, rivals: Sequence[Floats], at_mini
         Flaw.SMALL_REGIME: min(upper_share, 1 - upper_share) < SMALL_REGIME,
         Flaw.SHARP: is_sharp(fitted, j, limits),
         Flaw.UNIDENTIFIED: not solved.identified[len(solved.beta) :][at].all(),
+        Flaw.COINCIDING: bool(twins(fitted, j)),
         Flaw.RIVALS: any(np.abs(rival[at] - theta)[1:].max() > distance for rival in rivals),
     }
     return next((flaw for flaw, holds in found.items() if holds), None)

@@ -31,9 +31,28 @@ def error_warnings(results: Results, fit: Fit) -> Iterator[Note]:
         yield from [said.SERIES_ERRORS()] * (results.choices.vcov is None)
     elif not covariance.by_cluster and layout.absorbed > _SHORT_PANEL * layout.rows:
         yield said.WHITE_IN_SHORT_PANEL(share=layout.absorbed / layout.rows)
+    if covariance.by_period or not covariance.by_cluster:
+        yield from _lone_regressors(results, fit)
     if (unknown := np.isnan(fit.errors) & fit.arrays.estimate.degenerate).any():
         unit = results.choices.cluster_unit if covariance.by_cluster else "period" if covariance.by_period else "row"
         yield said.NO_VARIANCE(labels=quoted(np.array(fit.labels)[unknown]), unit=unit)
+
+
+def _lone_regressors(results: Results, fit: Fit) -> Iterator[Note]:
+    """A dummy for one row or period fits it exactly, so the residuals show nothing of its error."""
+    layout, covariance = fit.arrays.layout, fit.covariance
+    units = {"period": layout.slot} if covariance.by_period else {"row": np.arange(layout.rows)}
+    if covariance.by_cluster:
+        units[results.choices.cluster_unit] = layout.cluster
+    variation = layout.demean(fit.arrays.x) ** 2
+    # Demeaning spreads a share 1/T of a dummy over the individual's other rows.
+    least = _LONE * (1 - layout.individuals / layout.rows) * variation.sum(axis=1)
+    for unit, codes in units.items():
+        largest = np.array([np.bincount(codes, row).max() for row in variation])
+        lone = (largest > least) & ~np.isnan(fit.errors[: len(variation)])
+        if lone.any() and codes.max() + 1 >= _FEW_AS_IN_R:
+            yield said.LONE_EVENT(labels=quoted(np.array(fit.labels)[np.flatnonzero(lone)]), unit=unit)
+            return
 
 
 def _clusters(results: Results, fit: Fit) -> Iterator[Note]:

@@ -1,12 +1,12 @@
 """One diagnosis for each transition that is in doubt, with what follows from it for the standard errors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from pypstr.arguments import quoted
-from pypstr.core.fit.regularity import Flaw
+from pypstr.core.fit.regularity import Flaw, twins
 from pypstr.core.fit.reliance import evidence_left
 from pypstr.core.linalg.arrays import ratio
 from pypstr.notes import fit as said
@@ -28,12 +28,17 @@ def transition_warnings(results: Results, fit: Fit) -> Iterator[Note]:
         return
     of_shapes = {note.about: note for note in shape_warnings(results, fit)}
     for j, (one, flaw) in enumerate(zip(fit.transitions, fit.flaws, strict=True)):
+        if others := twins(fit.arrays, j):
+            if j < min(others):
+                names = " and ".join(dict.fromkeys(fit.transitions[k].name for k in (j, *others)))
+                yield _with_errors(said.COINCIDING(one.name, names=names, c=one.c[0]), results, fit, (j, *others))
+            continue
         note = _one_individual(results, fit, j) or of_shapes.get(one.name) or (flaw and _flaw(fit, fit.search, j, flaw))
         if note:
             yield _with_errors(note, results, fit, range(j, j + 1)) if flaw else note
 
 
-def _with_errors(note: Note, results: Results, fit: Fit, transitions: range) -> Note:
+def _with_errors(note: Note, results: Results, fit: Fit, transitions: Iterable[int]) -> Note:
     own = np.any([parameters_of(fit, results.panel.indep, j) for j in transitions], axis=0)
     withheld = np.array(fit.labels)[own & np.isnan(fit.errors) & ~fit.arrays.estimate.degenerate]
     diagnosis, remedy = said.AS_IN_R if fit.region is None else said.WITHHELD if len(withheld) else said.WIDENED
