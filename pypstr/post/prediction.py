@@ -42,13 +42,16 @@ def predict(results: Results, data: Any) -> pd.Series:
         frame = results.terms.columns(frame, panel.keying.keys(frame, panel.periods), with_dep=False).frame
     values = _regression(results, fit, frame, slot) + _absorbed(fit, entity, slot)
     entity_sets, period_sets = linked_sets(layout)
-    unlinked = (entity >= 0) & (slot >= 0) & (entity_sets[entity] != period_sets[slot])
+    unlinked = entity_sets[entity] != period_sets[slot]
+    if isinstance(factors := fit.arrays.layout.absorbing, FactorEffects):
+        unlinked |= ~factors.identifies(entity, slot)
+    unlinked &= (entity >= 0) & (slot >= 0)
     causes = {
         "have a missing value": np.isnan(values),
         "are of individuals with no estimated effect": entity < 0,
         "are of periods outside the fit": (slot < 0)
         & bool(layout.time_effects or layout.absorbing or fit.time_varying),
-        "pair an individual and a period whose effects no rows link": unlinked,
+        "pair an individual and a period whose effects too few rows link": unlinked,
     }
     unknown = np.logical_or.reduce(list(causes.values()))
     if unknown.any():

@@ -75,6 +75,18 @@ class FactorEffects:
         (series, loadings), (own, common) = self._bases, self._system.coefficients(values)
         return np.vecdot(own[entity], series.T[slot]) + np.vecdot(common[slot], loadings.T[entity])
 
+    def identifies(self, entity: Ints, slot: Ints) -> Mask:
+        """Whether the rows determine the effects at these pairs: then `at` recovers arbitrary effects exactly."""
+        rng, rows = np.random.default_rng(0), self.rows
+        series, loadings = (side.T * np.sqrt(side.shape[1]) for side in self._bases)
+        own = rng.standard_normal((rows.individuals, series.shape[1]))
+        common = rng.standard_normal((rows.periods, loadings.shape[1]))
+
+        def effects(i: Ints, t: Ints) -> Floats:
+            return np.vecdot(own[i], series[t]) + np.vecdot(common[t], loadings[i])
+
+        return np.abs(self.at(effects(rows.entity, rows.slot), entity, slot) - effects(entity, slot)) < 1e-4
+
 
 class _System:
     """Regression on two sets of variables that each have a coefficient for every group, on any rows.

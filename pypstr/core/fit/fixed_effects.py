@@ -22,11 +22,11 @@ def fixed_effects(layout: Layout, unexplained: Floats) -> tuple[Floats, Floats]:
 def linked_sets(layout: Layout) -> tuple[Ints, Ints]:
     """A number for each individual and each period. Effects can be compared or added only where it is the same.
 
-    Two are linked if a chain of rows leads from one to the other. Without time effects all are.
+    Two are linked if a chain of rows leads from one to the other. Without time effects or factors all are.
     """
     size = layout.individuals + layout.periods
     sets = np.zeros(size, np.int64)
-    if layout.time_effects and not layout.is_balanced:
+    if (layout.time_effects or layout.absorbing) and not layout.is_balanced:
         from scipy.sparse import csgraph
 
         rows = sparse.csr_array((np.ones(layout.rows), (layout.entity, layout.individuals + layout.slot)), (size, size))

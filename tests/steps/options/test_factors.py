@@ -141,3 +141,14 @@ def test_what_factors_cannot_identify_is_refused_or_announced():
         model(frame, factors=1, time_effects=True).EstPSTR().time_effects()
     assert "small-for-factors" in codes(model(drawn(T=7), factors=1))
     assert "absorbed-individuals" in codes(model(frame[(frame["unit"] > 1) | (frame["year"] < 4)], factors=2))
+
+
+@pytest.mark.parametrize("factors", [2, "cce"])
+def test_a_prediction_that_the_factors_do_not_determine_is_missing(factors):
+    frame = drawn()
+    who, when = (pd.factorize(frame[name])[0] for name in KEYS.values())
+    short = (who == 0) & (when >= 2) | (who == 1) & (when == 5)
+    predicted = model(frame[~short], factors=factors).EstPSTR().predict(frame)
+    assert np.array_equal(predicted.isna(), short & (who == 0))
+    apart = (who < 15) == (when < 12)
+    assert np.array_equal(model(frame[apart], factors=factors).EstPSTR().predict(frame).notna(), apart)
