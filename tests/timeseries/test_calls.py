@@ -45,6 +45,8 @@ def test_missing_short_and_constant_series_are_refused(call):
     ("y", "words"),
     [
         (pd.Series(noise(), range(2020, 1960, -1)), "time order"),
+        (pd.Series(noise(), pd.period_range("2000-01", periods=60, freq="M").astype(str)[::-1]), "time order"),
+        (pd.Series(noise(), pd.MultiIndex.from_product([["a", "b"], range(1990, 2020)])), "one individual"),
         (pd.Series(noise()).astype("Float64").shift(), "missing at 0"),
         (np.ma.masked_greater(noise(), 1), "missing"),
         (pd.Series(pd.date_range("2000", periods=60)), "only numbers"),
@@ -58,6 +60,12 @@ def test_missing_short_and_constant_series_are_refused(call):
 def test_other_bad_series_are_refused(y, words):
     with pytest.raises(PSTRError, match=words):
         timeseries.surge_linearity(y)
+
+
+def test_labels_in_calendar_order_are_taken():
+    y, months = noise().cumsum(), pd.period_range("2000-01", periods=60, freq="M")
+    for index in (months.strftime("%b %Y"), pd.MultiIndex.from_arrays([months.year, months.month])):
+        assert timeseries.surge_linearity(pd.Series(y, index)).equals(timeseries.surge_linearity(y))
 
 
 def test_a_gap_in_the_dates_warns():

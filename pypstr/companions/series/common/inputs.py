@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.core.linalg.arrays import Floats
-from pypstr.data.period_text import FIRST_YEAR, LAST_YEAR
+from pypstr.data.period_text import FIRST_YEAR, LAST_YEAR, is_period
 from pypstr.data.periods import calendar_positions
 from pypstr.errors import PSTRError
 from pypstr.notes.kind import warn
@@ -112,15 +112,24 @@ def _numbers(frame: pd.DataFrame, place: int, name: str) -> Floats:
 
 def _check_order(periods: pd.Index, name: str) -> None:
     """Only dates and years are checked: any other index may be left over from sorting."""
+    if isinstance(periods, pd.MultiIndex):
+        periods = periods.get_level_values(-1)
     years = (
         periods.dtype.kind in "iu" and not periods.hasnans and FIRST_YEAR <= periods.min() <= periods.max() <= LAST_YEAR
     )
-    if not (years or isinstance(periods, pd.DatetimeIndex | pd.PeriodIndex)):
+    if years or isinstance(periods, pd.DatetimeIndex | pd.PeriodIndex):
+        order = periods
+    elif periods.inferred_type in ("string", "date") and all(is_period(str(label)) for label in periods[[0, -1]]):
+        try:
+            order = pd.Index(calendar_positions(pd.Series(periods), name))
+        except PSTRError:  # labels that have no one reading as times say nothing about the order
+            return
+    else:
         return
-    if not periods.is_monotonic_increasing or not periods.is_unique:
+    if not order.is_monotonic_increasing or not order.is_unique:
         raise PSTRError(
-            f"The periods of {name} are not in time order, or some repeat. Give one row for each period, the earliest "
-            "first, as with sort_index()."
+            f"The periods of {name} are not in time order, or some repeat. Give one individual's series, with one row "
+            "for each period and the earliest first."
         )
     gaps = np.flatnonzero(np.diff(calendar_positions(pd.Series(periods), name)) > 1)
     if gaps.size:
