@@ -15,6 +15,7 @@ from pypstr.data.keys import Keying, Keys
 from pypstr.data.panel import Variables
 from pypstr.data.sample import Sample
 from pypstr.data.terms import grammar, habits, limits
+from pypstr.data.terms.bar import doubts_about_bar
 from pypstr.data.terms.design import labels_in
 from pypstr.data.terms.grammar import Side
 from pypstr.data.terms.names import ALIAS, Names, alias, readable, spelt_as
@@ -86,10 +87,12 @@ class Terms:
     ) -> tuple["Terms", pd.DataFrame, Variables]:
         """The terms with what they learnt, the frame with their columns, and the model's variables."""
         keys = keying.keys(frame)
+        notes = self.notes
         if self.is_formula:
             self._check_bar(frame, keys, keying.length is None)
+            notes += doubts_about_bar(self.sides[1] or [], self.sides[2] or [], frame, keys.entity, keys.period)
         made = self.columns(frame, keys, among=sample is None or sample.rows)
-        names = replace(Variables.of(made.frame, *made.names), inputs=made.gaps, keys=keys, notes=self.notes)
+        names = replace(Variables.of(made.frame, *made.names), inputs=made.gaps, keys=keys, notes=notes)
         return replace(self, tangled=made.tangled), made.frame, names
 
     def _check_bar(self, frame: pd.DataFrame, keys: Keys, named_keys: bool) -> None:

@@ -176,3 +176,18 @@ def test_fuzzed_restrictions():
 def test_any_label_works_in_a_restriction(label):
     weights, target = restrictions(["x1_0", label], f"2*{label} - x1_0 = 3", None)
     assert (weights.tolist(), target.tolist()) == ([[-1, 2]], [3])
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("y ~ x1 | region", "not a fixed effect"),
+        ("y ~ x1 + x2 | x1 + q2", "not an instrument"),
+        ("y ~ x1 + x2 | x1 + region", None),
+        ("y ~ x1 | x1 + x2", None),
+        ("y ~ x1 | x2", None),
+    ],
+)
+def test_a_bar_that_reads_like_another_packages_warns(formula, words):
+    notes = model(formula, frame=FRAME.assign(region=FRAME["unit"] % 4)).warnings
+    assert [words in note for note in notes if note.code == "after-the-bar"] == [True] * bool(words)
