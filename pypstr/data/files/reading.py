@@ -13,6 +13,7 @@ from pypstr.data.files.across import refuse_wide
 from pypstr.data.files.agencies import ENTITY_NAMES, unpack_dimensions, usual
 from pypstr.data.files.cells import type_columns
 from pypstr.data.files.formats import read_table
+from pypstr.data.files.missing_codes import suspect_codes
 from pypstr.data.files.names import listed, match_name
 from pypstr.data.files.options import ReadOptions, as_texts
 from pypstr.data.files.reshaping import reshaped
@@ -173,6 +174,7 @@ def _without_aggregates(frame: pd.DataFrame, entity: str | None, notes: list[str
 def _checked(frame: pd.DataFrame, entity: str | None, time: str | None, notes: list[str]) -> pd.DataFrame:
     for key in filter(None, (entity, time)):
         frame[key] = as_integers(frame[key])
+    notes.extend(suspect_codes(frame, (entity, time)))
     if time is not None:
         periods = calendar_positions(frame[time], time)
         if entity is not None:
