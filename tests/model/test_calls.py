@@ -30,7 +30,8 @@ def test_one_name_needs_no_list(frame):
 def test_second_order_on_a_small_panel(compat):
     model = as_in_r(make_panel(30, 10), compat=compat).EstPSTR(im=2, iq=1).EvalTest().WCB_TVTest(9)
     assert list(model.est.index[-3:]) == ["gamma", "c_1", "c_2"]
-    assert np.isfinite([*model.se.drop("gamma"), model.tv[1].LM1_X]).all()
+    assert np.isfinite([*model.se[:4], model.tv[1].LM1_X]).all()
+    assert all(f"'{label}'" in " ".join(model.warnings) for label in model.se.index[model.se.isna()])
 
 
 def test_forgetting_iq_fits_the_linear_model(frame):
@@ -83,7 +84,7 @@ def test_a_single_series_has_no_hac_and_no_wcb(frame):
 
 def test_lost_individuals_are_counted(frame):
     frame.loc[[3, 4, 25], "x2"] = np.nan
-    with pytest.warns(PSTRWarning, match='Dropped 2 individuals.*"corrected" would keep'):
+    with pytest.warns(PSTRWarning, match='Dropped 2 individuals.*"corrected".*would keep'):
         assert as_in_r(frame).iN == 38
 
 

@@ -40,8 +40,10 @@ def flaws(fitted: Fitted, limits: Box, rivals: Sequence[Floats], at_minimum: boo
 def is_sharp(fitted: Fitted, j: int, limits: Box) -> bool:
     model, at = fitted.switching, fitted.switching.theta_slices[j]
     steepest = model.shapes[j].delta(_SHARP, model.orders[j], limits.spread[at.start + 1])
-    delta = fitted.estimate.theta[at.start]
-    return bool(delta >= min(steepest, limits.upper[at.start] - 1e-9) or fitted.surface.transitions[j].is_step())
+    delta, g = fitted.estimate.theta[at.start], fitted.surface.transitions[j]
+    # A heavy tail inflates the spread of q, and a slope with most of the rows on it is smooth whatever that spread.
+    steep = delta >= steepest and np.mean(np.abs(g.value - 0.5) < 0.45) < 0.5
+    return bool(steep or delta >= limits.upper[at.start] - 1e-9 or g.is_step())
 
 
 def has_one_side(fitted: Fitted, j: int) -> bool:

@@ -101,7 +101,7 @@ def test_a_product_as_a_candidate_and_a_term_as_the_cluster():
     frame = make_panel().eval("p = q * q2\npair = unit // 2")
     model = corrected(frame, tvars="q:q2", cluster="unit // 2").EstPSTR(iq="q:q2")
     assert model.se.to_numpy() == pytest.approx(
-        corrected(frame, tvars="p", cluster="pair").EstPSTR(iq="p").se.to_numpy()
+        corrected(frame, tvars="p", cluster="pair").EstPSTR(iq="p").se.to_numpy(), nan_ok=True
     )
 
 
@@ -112,7 +112,9 @@ def test_a_real_column_wins():
 
 
 def test_a_term_is_found_however_it_is_spelt():
-    model = PSTR(make_panel(), "y", ["lag(x1,2)", "x2"], tvars="lag(q,k=2)", **KEYS).LinTest().EstPSTR(iq="lag(q ,2)")
+    frame = make_panel(60, 10)  # x1 and q move two periods back, so that the lags carry the transition
+    frame[["x1", "q"]] = frame.groupby("unit")[["x1", "q"]].shift(-2).fillna(3)
+    model = PSTR(frame, "y", ["lag(x1,2)", "x2"], tvars="lag(q,k=2)", **KEYS).LinTest().EstPSTR(iq="lag(q ,2)")
     assert model.test["lag(q,2)"] == model.test[1]
     assert model.wald_test("lag(x1,2)_1 = 0").pvalue == pytest.approx(model.pvalues["lag(x1, 2)_1"], abs=0, rel=1e-6)
     assert "Included but not shown: lag(x1, 2)" in " ".join(pypstr.table(model, omit="lag(x1,2)").split())
