@@ -57,7 +57,7 @@ class Baseline:
     def pvalue(self, results: Results) -> float:
         """Of homogeneity, by the cluster bootstrap where it can reach the level."""
         panel, order = results.panel, self.order
-        tester = results.estimator.tester(assemble(results, Form.of(results, None, 1), None, None, []).arrays)
+        tester = results.estimator.tester(assemble(results, Form.of(results, None, 1), None, None, []).fit.arrays)
         tests = [(q, tester.ladder(q, order).joint(order).test()) for q in map(panel.column, self.variables)]
         if not (usable := [(q, test.LM1_X) for q, test in tests if np.isfinite(test.LM1_X)]):
             raise PSTRError(tests[0][1].reason)
@@ -68,7 +68,7 @@ class Baseline:
 
     def refitted(self, results: Results) -> Check:
         """The same test and the same model on other results."""
-        fit = global_fit(results, self._form(results), self._trim) if self.fit.transitions else self.fit
+        fit = global_fit(results, self._form(results), self._trim).finished() if self.fit.transitions else self.fit
         return self.compared(results, self.pvalue(results), fit)
 
     def compared(self, results: Results, pvalue: float, fit: Fit) -> Check:

@@ -68,7 +68,7 @@ class Request:
         results = specification.bootstrap_homogeneity(
             specification.homogeneity_tests(results, results.order), resampling
         )
-        fit = global_fit(results, form, arguments.trim(trim))
+        fit = global_fit(results, form, arguments.trim(trim)).finished()
         tested = (fit.q_variables or results.panel.tvars)[0]
         return selection.evaluated(with_fit(results, fit), fit, tested, resampling)
 

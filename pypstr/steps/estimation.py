@@ -1,7 +1,7 @@
 """EstPSTR: find γ and c, estimate the rest, and label the result (section 3.2)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,13 +31,29 @@ _DEFAULT_DISTANCE = 2
 _LEVEL = 0.95
 
 
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A fit before its errors are examined and its warnings found, which a test or a further search does not need."""
+
+    results: Results
+    fit: Fit
+    limits: Box | None
+
+    def finished(self) -> Fit:
+        results, fit = self.results, self.fit
+        if fit.search and self.limits:
+            fit = _examined(results, fit, fit.search, self.limits)
+        fit = with_valid_errors(fit, results.panel.indep, results.conventions.keeps_invalid_errors)
+        return replace(fit, notes=(*checked(results, fit), *fit.notes))
+
+
 def fit_requested(
     results: Results, form: Form, par: Any, in_delta: bool, below: Any, above: Any, method: Any, trim: Any
 ) -> Results:
     method, notes = method_name(results, method, par is not None), []
     if not form.variables:
         ignored = [said.PAR_IGNORED()] * (par is not None)
-        return with_fit(results, assemble(results, form, None, None, ignored))
+        return with_fit(results, assemble(results, form, None, None, ignored).finished())
     start = None if par is None else form.start(par, in_delta)
     below, above = form.distances(below, "vLower"), form.distances(above, "vUpper")
     limits = Box.of(form.switching, arguments.trim(trim))
@@ -57,10 +73,10 @@ def fit_requested(
             return search_globally(problem, limits, start)
         return search_as_r(problem, limits, start, method, below, above)
 
-    return with_fit(results, _searched_fit(results, form, limits, start, search, notes))
+    return with_fit(results, _searched_fit(results, form, limits, start, search, notes).finished())
 
 
-def global_fit(results: Results, form: Form, trim: float, known: Floats | None = None) -> Fit:
+def global_fit(results: Results, form: Form, trim: float, known: Floats | None = None) -> Draft:
     """`known` is a θ, or that of the first transitions, worth trying."""
     limits = Box.of(form.switching, trim)
     return _searched_fit(results, form, limits, known, lambda problem, at: search_globally(problem, limits, at), [])
@@ -73,7 +89,7 @@ def _searched_fit(
     start: Floats | None,
     search: Callable[[Problem, Floats | None], Found],
     notes: Sequence[Note],
-) -> Fit:
+) -> Draft:
     """The search is repeated without any switching term that cannot be estimated where it ended."""
     dropped: list[str] = []
     while True:
@@ -101,10 +117,10 @@ def with_fit(results: Results, fit: Fit) -> Results:
     return replace(results, fit=fit, **dict.fromkeys(cleared))  # type: ignore[arg-type]
 
 
-def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: Sequence[Note]) -> Fit:
+def assemble(results: Results, form: Form, found: Found | None, limits: Box | None, notes: Sequence[Note]) -> Draft:
     if found and found.layout:
         results = replace(results, panel=absorbing(results.panel, found.layout, results.choices.factors))
-    panel, conventions, model = results.panel, results.conventions, form.switching
+    panel, model = results.panel, form.switching
     labels, renamed = parameter_labels(panel, form)
 
     theta = model.in_order(found.theta) if found else np.zeros(0)
@@ -119,10 +135,7 @@ def assemble(results: Results, form: Form, found: Found | None, limits: Box | No
     fit = Fit(
         arrays, form.block_names, form.transitions(theta), labels, values, sandwich(arrays), results.covariance, search
     )
-    if search and limits:
-        fit = _examined(results, fit, search, limits)
-    fit = with_valid_errors(fit, panel.indep, conventions.keeps_invalid_errors)
-    return replace(fit, notes=(*checked(results, fit), *notes, *renamed))
+    return Draft(results, replace(fit, notes=(*notes, *renamed)), limits)
 
 
 def _examined(results: Results, fit: Fit, search: Search, limits: Box) -> Fit:

@@ -16,7 +16,7 @@ from pypstr.errors import PSTRError
 from pypstr.notes import specification as said
 from pypstr.notes.kind import Note
 from pypstr.results import TIME, Candidate, Decision, Fit, Results, Selection
-from pypstr.steps.estimation import assemble, global_fit, with_fit
+from pypstr.steps.estimation import Draft, assemble, global_fit, with_fit
 from pypstr.steps.evaluation import KINDS, evaluate
 from pypstr.steps.request import Form
 from pypstr.steps.specification import homogeneity_tests
@@ -78,8 +78,9 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
             f"{int(np.ceil(1 / rule.alpha)) - 1}; 999 is usual."
         )
     results = homogeneity_tests(results, max(results.order, _ORDER))
-    fit, decisions, notes = assemble(results, Form.of(results, None, 1), None, None, []), [], []
+    draft, decisions, notes = assemble(results, Form.of(results, None, 1), None, None, []), [], []
     while True:
+        fit = draft.fit
         decision = _decide(results, fit, rule.alpha * rule.tau ** len(fit.transitions), resampling)
         if decision.order and not SHAPES[rule.shape].monotone:
             decision = replace(decision, order=1, order_tested=False)
@@ -95,7 +96,8 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
         decisions.append(decision if larger else replace(decision, order=None))
         if larger is None:
             break
-        fit = larger
+        draft = larger
+    fit = draft.finished()
     tested = fit.transitions[0].variable if fit.transitions else decisions[0].candidates[0].variable
     results = evaluated(with_fit(results, fit), fit, tested, resampling)
     notes += constancy_warnings(results, rule.alpha)
@@ -135,7 +137,7 @@ def _log_pvalues(tests: list[LMTest]) -> tuple[list[float], str]:
     return logs, "HAC" if robust else "standard LM"
 
 
-def _extended(results: Results, fit: Fit, decision: Decision, rule: Rule) -> Fit:
+def _extended(results: Results, fit: Fit, decision: Decision, rule: Rule) -> Draft:
     variables = [*(transition.variable for transition in fit.transitions), decision.candidates[0].variable]
     form = Form.of(
         results, variables, [*(transition.m for transition in fit.transitions), decision.order], shape=rule.shape

@@ -7,6 +7,7 @@ row j of a basis still belongs to variable j.
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from pypstr.core.linalg.arrays import Floats, Ints, Mask, apply, cross, ratio, select, squares
@@ -21,6 +22,8 @@ _ONE_PASS = 1e-4
 _GRAM_ONLY = 1e10
 # Observations that are rewritten at once.
 _RUN = 2**14
+# With so many samples, substitution in all of them at once is quicker than LAPACK on each.
+_MANY = 64
 
 
 def whitener(gram: Floats, floor: Floats) -> Floats:
@@ -35,7 +38,7 @@ def whitener(gram: Floats, floor: Floats) -> Floats:
         with suppress(np.linalg.LinAlgError):
             factor = np.linalg.cholesky(gram)
             if (factor.diagonal(0, -2, -1) ** 2 > floor).all():
-                return np.linalg.inv(factor.mT).mT  # no rows of an upper triangle are exchanged, so its zeros stay
+                return _lower_inverse(factor)
     empty = diagonal <= floor
     scale = np.sqrt(ratio(1.0, diagonal) * ~empty)
     scaled = gram * scale[..., :, None] * scale[..., None, :] + empty[..., None] * np.eye(gram.shape[-1])
@@ -43,10 +46,21 @@ def whitener(gram: Floats, floor: Floats) -> Floats:
     try:
         factor = np.linalg.cholesky(scaled)
         if (factor.diagonal(0, -2, -1) ** 2 > floor).all():
-            return np.tril(np.linalg.inv(factor)) * scale[..., None, :]
+            return _lower_inverse(factor) * scale[..., None, :]
     except np.linalg.LinAlgError:
         pass
     return _whiten_row_by_row(scaled, floor) * scale[..., None, :]
+
+
+def _lower_inverse(factor: NDArray[np.floating]) -> Floats:
+    if factor.ndim != 3 or len(factor) < _MANY:
+        # No rows of an upper triangle are exchanged, so its zeros stay.
+        return np.linalg.inv(factor.mT).mT.astype(float, copy=False)
+    result, pivots = np.zeros(factor.shape), 1 / factor.diagonal(0, -2, -1)
+    for j in range(factor.shape[-1]):
+        result[:, j, :j] = (factor[:, j, None, :j] @ result[:, :j, :j])[:, 0] * -pivots[:, j, None]
+        result[:, j, j] = pivots[:, j]
+    return result
 
 
 def _whiten_row_by_row(gram: Floats, floor: Floats) -> Floats:
