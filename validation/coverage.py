@@ -23,7 +23,9 @@ from validation.claims import Claims
 KEYS: dict[str, Any] = {"entity": "unit", "time": "year"}
 PERCENTILES = ["10%", "25%", "50%", "75%", "90%"]
 LEAST = 0.88
-EFFECT = "marginal effect of q"
+EFFECT = "effect of q"
+# The delta method's errors, which the manual says are too small in the tails of q.
+LEAST_FOR = {f"{EFFECT}, by row": 0.85}
 # For each interval: 1 if it holds the truth, 0 if not, and NaN if it is withheld.
 Outcomes = dict[str, np.ndarray]
 
@@ -60,13 +62,21 @@ def paper_sample(design: str, individuals: int, seed: int) -> tuple[pypstr.PSTR,
     def g(q: np.ndarray) -> np.ndarray:
         return special.expit(transition.gamma * np.prod(q[:, None] - c, axis=1))
 
-    q, jump = table.index.to_numpy(), frame[["x1", "x2"]].mean() @ np.array(transition.beta)
-    slopes = beta + np.outer(g(q), transition.beta)
+    def effect(found: pd.DataFrame, true: Any) -> np.ndarray:
+        return around(model, found["q"], found["q_se"], np.asarray(true))
+
+    def rise(q: np.ndarray) -> np.ndarray:
+        return (g(q + 1e-6) - g(q - 1e-6)) / 2e-6
+
+    q, jump = table.index.to_numpy(), frame[["x1", "x2"]] @ np.array(transition.beta)
+    slopes, by_row = beta + np.outer(g(q), transition.beta), jump * rise(frame["q"].to_numpy())
     return model, {
         **by_parameter(model, truth, "wald"),
         "regime sums": around(model, model.mbeta, model.mse, beta + transition.beta),
         "`coefficients`": around(model, table[["x1", "x2"]], table[["x1_se", "x2_se"]], slopes).ravel(),
-        EFFECT: around(model, table["q"], table["q_se"], jump * (g(q + 1e-6) - g(q - 1e-6)) / 2e-6),
+        f"{EFFECT}, `at=`": effect(table, jump.mean() * rise(q)),
+        f"{EFFECT}, `by=`": effect(model.marginal_effects(by="time"), by_row.groupby(frame["year"]).mean()),
+        f"{EFFECT}, by row": effect(model.marginal_effects(), by_row),
         "`wald_test`, one": accepts(model, "x1_1 = x2_1"),
         "`wald_test`, all slopes": accepts(model, np.eye(len(truth))[:4], truth[:4]),
         **by_parameter(model, truth, "profile"),
@@ -127,9 +137,8 @@ def report(cells: dict[str, pd.DataFrame]) -> str:
 
 
 def claim_all(claims: Claims, name: str, intervals: pd.DataFrame) -> None:
-    """The manual claims nothing of the marginal effect of q, whose intervals are too narrow where g is flat."""
-    for kind, coverage in intervals.groupby("kind")["holds"].mean().dropna().drop(EFFECT, errors="ignore").items():
-        claims.between(f"{name}: {kind}", coverage, LEAST)
+    for kind, coverage in intervals.groupby("kind")["holds"].mean().dropna().items():
+        claims.between(f"{name}: {kind}", coverage, LEAST_FOR.get(str(kind), LEAST))
 
 
 def paper(claims: Claims, samples: int = 300) -> dict[str, pd.DataFrame]:

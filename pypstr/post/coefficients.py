@@ -15,6 +15,7 @@ from pypstr.notes.kind import warn
 from pypstr.post.uncertainty import with_errors
 from pypstr.post.where import Where, requested
 from pypstr.results import Results
+from pypstr.steps.estimation import widened
 from pypstr.steps.parameters import is_unbounded
 
 _STEP = 1e-5
@@ -126,10 +127,12 @@ def coefficients(results: Results, at: Any = None, by: Any = None) -> pd.DataFra
 
 
 def marginal_effects(results: Results, at: Any = None, by: Any = None) -> pd.DataFrame:
-    variables, where = results.require_fit("marginal_effects").q_variables, requested(results, at, by)
+    fit, where = results.require_fit("marginal_effects"), requested(results, at, by)
     if results.terms and results.terms.tangled:
         warn(notes.TANGLED_TERMS(names=quoted(results.terms.tangled)))
-    through_g = {name: _EffectOfQ(results, name, where).table() for name in dict.fromkeys(variables)}
+    # Where g is nearly flat its slope is exponential in γ and c, and the delta method covers only 80%.
+    for_q = replace(results, fit=widened(results, fit, fit.arrays.box)) if where.chosen else results
+    through_g = {name: _EffectOfQ(for_q, name, where).table() for name in dict.fromkeys(fit.q_variables)}
     return side_by_side(coefficient_tables(results, where) | through_g)
 
 

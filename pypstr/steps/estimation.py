@@ -146,10 +146,16 @@ def _examined(results: Results, fit: Fit, search: Search, limits: Box) -> Fit:
     # A search that does not settle is mostly the sign of another flaw.
     if search.convergence and not any(found):
         found = flaws(fit.arrays, limits, rivals, False)
-    if not any(found) or results.conventions.keeps_invalid_errors:
-        return replace(fit, flaws=found)
-    allowed = region(fit.arrays, results.estimator, results.covariance, limits, rivals, _LEVEL)
-    return replace(fit, flaws=found, region=allowed)
+    fit = replace(fit, flaws=found)
+    return widened(results, fit, limits) if any(found) else fit
+
+
+def widened(results: Results, fit: Fit, limits: Box | None) -> Fit:
+    """The fit with the region that `with_errors` then allows for. A linear fit has none, and nor have R's."""
+    if fit.region or not (fit.search and limits) or results.conventions.keeps_invalid_errors:
+        return fit
+    rivals = [rival.theta for rival in fit.search.rivals]
+    return replace(fit, region=region(fit.arrays, results.estimator, results.covariance, limits, rivals, _LEVEL))
 
 
 def _search(form: Form, found: Found, limits: Box, solved: Estimate, labels: tuple[str, ...]) -> Search:

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
-from pypstr import PSTRError, PSTRWarning
+from pypstr import PSTR, PSTRError, PSTRWarning, simulation
 from pypstr.post.uncertainty import with_errors
 from tests.panels import corrected, fitted_kind, make_panel, numeric_jacobian, regression_function
 
@@ -36,7 +37,24 @@ def test_the_effect_of_q_at_a_value_is_at_the_means_of_the_regressors(additive):
     frame, model = additive
     low, high = (regression_function(frame.assign(q=3.2 + h, q2=3.5), "additive")[0] for h in (-1e-4, 1e-4))
     table = model.marginal_effects(at={"q": 3.2, "q2": 3.5})
-    assert_delta_method(model, lambda p: np.mean(high(p) - low(p), keepdims=True) / 2e-4, table, "q")
+    values = model.params.to_numpy()
+    gradient = numeric_jacobian(lambda p: np.mean(high(p) - low(p), keepdims=True) / 2e-4, values)
+    np.testing.assert_allclose(table["q"], np.mean(high(values) - low(values)) / 2e-4, rtol=1e-5)
+    assert 0.999 < table["q_se"].item() / np.sqrt(gradient @ model.cov.to_numpy() @ gradient.T).item() < 2
+
+
+@pytest.mark.filterwarnings("ignore::pypstr.PSTRWarning")
+def test_the_interval_for_the_effect_of_q_holds_in_the_tails_of_q():
+    """The delta method covers 81% there."""
+    (true,), held = simulation.DESIGNS["m=1"].transitions, []
+    for seed in range(40):
+        frame = simulation.panel("m=1", N=80, T=10, seed=seed)
+        model = PSTR(frame, "y", ["x1", "x2"], tvars="q", entity="unit", time="year").EstPSTR(iq="q")
+        table = model.marginal_effects(at=["5%", "95%"])
+        g = expit(true.gamma * (table.index.to_numpy() - np.ravel(true.c)))
+        effect = frame[["x1", "x2"]].mean() @ np.array(true.beta) * true.gamma * g * (1 - g)
+        held += list(abs(table["q"] - effect) < 1.96 * table["q_se"])
+    assert np.mean(held) >= 0.88
 
 
 @pytest.mark.parametrize(("by", "column"), [("entity", "unit"), ("time", "year")])
