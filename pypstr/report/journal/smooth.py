@@ -21,7 +21,7 @@ from pypstr.report.journal.style import Style
 from pypstr.report.regimes import regime_name
 from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.words import pvalue, series
-from pypstr.results import Results
+from pypstr.results import Results, Transition
 
 
 class SmoothColumns(Columns):
@@ -79,13 +79,14 @@ class SmoothColumns(Columns):
             entries[f"Transition variable{which}"] = [self.across(rename(transition.variable))]
             if shapes:
                 entries[f"Transition function{which}"] = [self.across(transition.shape.capitalize())]
-            whose = [f"transition{which}"] * several + [*map(rename, filter(None, [transition.regressor]))]
-            of = f" ({', '.join(whose)})" * bool(whose)
-            locations = (f"c{j if numbered else ''}{of}" for j in range(1, transition.m + 1))
-            labels: list[str | Symbol] = [Symbol(f"gamma{of}", f"γ{of}"), *locations]
-            for label in labels:
+            for label in self._parameters_of(transition, which, numbered):
                 entries[label] = list(map(self.across, self.style.estimate(*next(estimates), df=None)))
         return entries
+
+    def _parameters_of(self, transition: Transition, which: str, numbered: bool) -> list[str | Symbol]:
+        whose = [f"transition{which}"] * bool(which) + [*map(self.style.rename, filter(None, [transition.regressor]))]
+        of = f" ({', '.join(whose)})" * bool(whose)
+        return [Symbol(f"gamma{of}", f"γ{of}"), *(f"c{j if numbered else ''}{of}" for j in range(1, transition.m + 1))]
 
     def _evidence(self) -> Iterator[tuple[str, evidence.Evidence]]:
         results, rename = self.results, self.style.rename
@@ -124,8 +125,11 @@ class SmoothColumns(Columns):
             return {}
         words = [rename(name) + " at g = 0" * (name in self.switching) for name in self.results.panel.indep]
         words += [f"the change in {rename(name)}" for names in fit.block_names for name in names]
-        only_c = {"c_1": "c"} if len(fit.labels) == len(words) + 2 else {}
-        return dict(zip(fit.labels, words, strict=False)) | only_c
+        several, numbered = len(one_of_each_group(fit)) > 1, any(t.m > 1 for t in fit.transitions)
+        for group, transition in zip(fit.arrays.switching.groups, fit.transitions, strict=True):
+            labels = self._parameters_of(transition, f" {group + 1}" * several, numbered)
+            words += [label.unicode if isinstance(label, Symbol) else label for label in labels]
+        return dict(zip(fit.labels, words, strict=True))
 
     def _on_columns(self) -> Iterator[str]:
         why = "an extreme regime is nearly empty, is not approached, or is not determined by the data"
