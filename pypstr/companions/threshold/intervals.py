@@ -17,7 +17,10 @@ from pypstr.core.linalg.arrays import Floats, ratio, squares, stack
 from pypstr.core.linalg.basis import orthonormalise, rank, residualise
 
 # The shares of the rows, on either side of a threshold, over which the noise in its likelihood ratio is measured.
-_WINDOWS = (0.1, 0.25)
+# They go up to a half because with a small jump the estimate may lie that far from the true threshold.
+_WINDOWS = (0.05, 0.1, 0.25, 0.5)
+# The shares in which the errors' variance is compared with that of the other rows.
+_NEAR = (0.1, 0.25)
 # Hansen's interval for iid errors stands unless they are rejected at this level.
 _CLEARLY = 0.001
 
@@ -61,7 +64,7 @@ def noise_ratios(model: Regression, found: Located, jumps: Floats, covariance: C
         [Clustered(), DriscollKraay(0)] if covariance.by_cluster and covariance.by_period else [covariance]
     )
     for threshold, jump in zip(found.thresholds, jumps, strict=True):
-        moved = residualise(model.layout.within(jump * _windows(found.sample.q, threshold)), model.null)
+        moved = residualise(model.layout.within(jump * _windows(found.sample.q, threshold, _WINDOWS)), model.null)
         sums = (part.sums(model.layout, moved * model.residuals) for part in parts)
         robust = np.array([squares(part).reshape(-1, 2).sum(axis=1) for part in sums])
         ratios.append(ratio(robust, variance * squares(moved).reshape(-1, 2).sum(axis=1)).max(initial=1))
@@ -74,7 +77,7 @@ def errors_look_iid(model: Regression, found: Located, jumps: Floats) -> bool:
         return True
     near = stack(
         [
-            _windows(found.sample.q, threshold).reshape(-1, 2, model.layout.rows).sum(axis=1)
+            _windows(found.sample.q, threshold, _NEAR).reshape(-1, 2, model.layout.rows).sum(axis=1)
             for threshold in found.thresholds
         ]
     )
@@ -83,11 +86,11 @@ def errors_look_iid(model: Regression, found: Located, jumps: Floats) -> bool:
     return not (special.chdtrc(rank(terms), statistic) < _CLEARLY or is_correlated(model, _CLEARLY))
 
 
-def _windows(q: Floats, threshold: float) -> Floats:
+def _windows(q: Floats, threshold: float, widths: tuple[float, ...]) -> Floats:
     """For each width, the rows just below the threshold and those just above it. Ties stay together."""
     share = np.mean(q <= threshold)
     windows = []
-    for width in _WINDOWS:
+    for width in widths:
         low, high = np.quantile(q, [max(share - width, 0), min(share + width, 1)], method="inverted_cdf")
         windows += [(q >= low) & (q <= threshold), (q > threshold) & (q <= high)]
     return np.array(windows, dtype=float)
