@@ -66,8 +66,9 @@ class Factors(Study):
         print("Harder panels and other options: reported, with no claim")
         self.cell(rejection, "factor", 30, 25, keep=0.85, factors="auto")
         self.cell(rejection, "factor", 30, 25, factors="auto", time_effects=True)
-        for size in ((10, 30), (30, 10)):
-            self.cell(rejection, "factor", *size, factors="auto")
+        for size in ((20, 15), (10, 30), (30, 10)):
+            for factors in ("auto", 2):
+                self.cell(rejection, "factor", *size, factors=factors)
         for design in (("shock", 30, 25), ("factor", 30, 25), ("factor", 80, 20)):
             self.cell(rejection, *design, factors="cce")
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from pypstr.core.effects.layout import Layout
-from pypstr.core.linalg.arrays import Floats, ratio, squares
+from pypstr.core.linalg.arrays import Floats, Ints, ratio, squares
 
 FEWEST_INDIVIDUALS, FEWEST_PERIODS = 4, 6
 # The statistic is a little skewed, and this level gives about 5% of false alarms.
@@ -74,11 +74,22 @@ def _affordable(layout: Layout, residuals: Floats) -> tuple[Layout, Floats]:
     return part, part.within(residuals[kept])
 
 
+def _steps(layout: Layout) -> Ints:
+    """How many periods back the individual's previous row is. 0 for its first, and after a gap in the whole panel."""
+    steps = np.append(0, np.diff(layout.slot) * (np.diff(layout.entity) == 0))
+    return steps * (layout.follows | (steps > 1))
+
+
 def _whitened(layout: Layout, values: Floats, rho: Floats | float) -> Floats:
-    """u_t − ρu_{t−1} less each individual's mean, and zero where there is no period before."""
-    follows = layout.follows.astype(float)
-    left = (values - np.roll(values, 1, axis=-1) * np.asarray(rho, dtype=float)) * follows
-    return left - layout.expand(ratio(layout.totals(left), layout.totals(follows))) * follows
+    """u_t − ρᵏu_{t−k} for the previous row, scaled to the variance of one step, less each individual's mean.
+
+    Leaving out the rows after gaps would cost much of the test's power.
+    """
+    steps = _steps(layout)
+    used, powers = (steps > 0).astype(float), np.asarray(rho, dtype=float) ** np.arange(steps.max() + 1)
+    scale = np.sqrt(ratio(1.0, np.cumsum(powers**2, axis=-1) - powers**2))
+    left = (values - np.roll(values, 1, axis=-1) * powers[..., steps]) * scale[..., steps]
+    return left - layout.expand(ratio(layout.totals(left), layout.totals(used))) * used
 
 
 def _persistence(layout: Layout, residuals: Floats) -> float:
@@ -95,7 +106,7 @@ def _excess(layout: Layout, values: Floats) -> Floats:
     table[:, layout.entity, layout.slot] = values
     table = _unit(table)
     # Turbulent years alone are no common shock. A shock that moves all alike does not widen a period's spread.
-    seen = np.maximum(np.bincount(layout.slot, layout.follows), 1)
+    seen = np.maximum(np.bincount(layout.slot, _steps(layout) > 0), 1)
     spread = (table**2).sum(axis=1) - table.sum(axis=1) ** 2 / seen
     typical = spread.sum(axis=-1, keepdims=True) / seen.sum()
     table = _unit(table * np.sqrt(ratio(seen + 2, spread + 3 * typical))[:, None, :])
