@@ -29,7 +29,7 @@ class LMTest(lm.LMTest, dict[str, float]):  # type: ignore[misc]
 
     def to_frame(self) -> pd.DataFrame:
         """One row, with a column for each statistic, p-value and degrees of freedom."""
-        return pd.DataFrame([self])
+        return pd.DataFrame([dict(self)])
 
 
 class ByOrder(dict[int, LMTest]):
@@ -41,7 +41,7 @@ class ByOrder(dict[int, LMTest]):
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each order m."""
-        return pd.DataFrame(list(self.values()), pd.Index(list(self), name="m"))
+        return pd.DataFrame([dict(test) for test in self.values()], pd.Index(list(self), name="m"))
 
 
 class ByCandidate(Mapping[Any, T]):
