@@ -21,7 +21,7 @@ from pypstr.report.journal.style import Style
 from pypstr.report.regimes import regime_name
 from pypstr.report.sections.estimates import errors_kind
 from pypstr.report.words import pvalue, series
-from pypstr.results import Results, Transition
+from pypstr.results import Fit, Results, Transition
 
 
 class SmoothColumns(Columns):
@@ -68,25 +68,28 @@ class SmoothColumns(Columns):
 
     def transitions(self, others: Sequence[Columns]) -> Entries:
         fits, rename = [one.fit for one in others if isinstance(one, SmoothColumns)], self.style.rename
-        several = any(len(one_of_each_group(fit)) > 1 for fit in fits)
         shapes = any(t.shape != "logistic" for fit in fits for t in fit.transitions)
-        numbered = any(t.m > 1 for fit in fits for t in fit.transitions)
         entries: Entries = {}
         slopes = len(self.fit.arrays.estimate.beta)
         estimates = zip(self.fit.values[slopes:], self.fit.errors[slopes:], strict=True)
-        for group, transition in zip(self.fit.arrays.switching.groups, self.fit.transitions, strict=True):
-            which = f" {group + 1}" * several
+        for transition, which, labels in self._labelled(fits):
             entries[f"Transition variable{which}"] = [self.across(rename(transition.variable))]
             if shapes:
                 entries[f"Transition function{which}"] = [self.across(transition.shape.capitalize())]
-            for label in self._parameters_of(transition, which, numbered):
+            for label in labels:
                 entries[label] = list(map(self.across, self.style.estimate(*next(estimates), df=None)))
         return entries
 
-    def _parameters_of(self, transition: Transition, which: str, numbered: bool) -> list[str | Symbol]:
-        whose = [f"transition{which}"] * bool(which) + [*map(self.style.rename, filter(None, [transition.regressor]))]
-        of = f" ({', '.join(whose)})" * bool(whose)
-        return [Symbol(f"gamma{of}", f"γ{of}"), *(f"c{j if numbered else ''}{of}" for j in range(1, transition.m + 1))]
+    def _labelled(self, fits: Sequence[Fit]) -> Iterator[tuple[Transition, str, list[str | Symbol]]]:
+        """Each transition, its number, and the labels of its γ and c, numbered only if one of `fits` needs that."""
+        several = any(len(one_of_each_group(fit)) > 1 for fit in fits)
+        numbered = any(t.m > 1 for fit in fits for t in fit.transitions)
+        for group, transition in zip(self.fit.arrays.switching.groups, self.fit.transitions, strict=True):
+            which = f" {group + 1}" * several
+            whose = [f"transition{which}"] * several + [*map(self.style.rename, filter(None, [transition.regressor]))]
+            of = f" ({', '.join(whose)})" * bool(whose)
+            locations = (f"c{j if numbered else ''}{of}" for j in range(1, transition.m + 1))
+            yield transition, which, [Symbol(f"gamma{of}", f"γ{of}"), *locations]
 
     def _evidence(self) -> Iterator[tuple[str, evidence.Evidence]]:
         results, rename = self.results, self.style.rename
@@ -125,9 +128,7 @@ class SmoothColumns(Columns):
             return {}
         words = [rename(name) + " at g = 0" * (name in self.switching) for name in self.results.panel.indep]
         words += [f"the change in {rename(name)}" for names in fit.block_names for name in names]
-        several, numbered = len(one_of_each_group(fit)) > 1, any(t.m > 1 for t in fit.transitions)
-        for group, transition in zip(fit.arrays.switching.groups, fit.transitions, strict=True):
-            labels = self._parameters_of(transition, f" {group + 1}" * several, numbered)
+        for _, _, labels in self._labelled([fit]):
             words += [label.unicode if isinstance(label, Symbol) else label for label in labels]
         return dict(zip(fit.labels, words, strict=True))
 
