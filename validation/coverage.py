@@ -24,8 +24,6 @@ KEYS: dict[str, Any] = {"entity": "unit", "time": "year"}
 PERCENTILES = ["10%", "25%", "50%", "75%", "90%"]
 LEAST = 0.88
 EFFECT = "effect of q"
-# The delta method's errors, which the manual says are too small in the tails of q.
-LEAST_FOR = {f"{EFFECT}, by row": 0.85}
 # For each interval: 1 if it holds the truth, 0 if not, and NaN if it is withheld.
 Outcomes = dict[str, np.ndarray]
 
@@ -138,7 +136,7 @@ def report(cells: dict[str, pd.DataFrame]) -> str:
 
 def claim_all(claims: Claims, name: str, intervals: pd.DataFrame) -> None:
     for kind, coverage in intervals.groupby("kind")["holds"].mean().dropna().items():
-        claims.between(f"{name}: {kind}", coverage, LEAST_FOR.get(str(kind), LEAST))
+        claims.between(f"{name}: {kind}", coverage, LEAST)
 
 
 def paper(claims: Claims, samples: int = 300) -> dict[str, pd.DataFrame]:
