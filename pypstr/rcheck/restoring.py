@@ -126,8 +126,9 @@ def _repeated_search(saved: SavedModel, results: Results, form: ModelForm, limit
         return None
     below, above = (saved.settings.get(name, DEFAULT_DISTANCE) for name in ("vLower", "vUpper"))
     known = [str(method) for method in saved.settings.get("method", ()) if method in METHODS]
+    equation = results.panel.equation(form.switching)
     for method in known or METHODS:
-        search = partial(Searcher(limits, method, below, above).search, results, form.switching)
+        search = partial(Searcher(limits, method, below, above).search, equation, results.estimator)
         with suppress(PSTRError):
             end = search(start)
             if _same_end(end.theta, saved.theta, limits):

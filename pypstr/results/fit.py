@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pypstr.core.covariance.base import Covariance
+from pypstr.core.covariance.jackknife import affords_searches
 from pypstr.core.fit.equation import FittedEquation
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.region import Region
@@ -132,6 +133,20 @@ class Fit:
     def trim(self) -> float:
         """The share of each tail of q that an estimated c was kept out of."""
         return self.search.limits.trim if self.search and self.search.limits else 0.0
+
+    @property
+    def refits_afresh(self) -> bool:
+        """Whether a jackknife repeats the whole search without each cluster, where it otherwise descends from this fit.
+
+        Estimated factors and a transition can explain the same variation, so without one cluster the best fit is often
+        another pair of them. Neither a descent nor the `region`, which holds the factors, finds it.
+        """
+        layout, switching = self.arrays.layout, self.arrays.switching
+        if not (self.search and self.search.method == "global" and layout.factors and layout.factors.estimated):
+            return False
+        # No search can be made without the only cluster in which a q varies.
+        ranges = (np.ptp(q[layout.cluster != cluster]) for q in switching.q for cluster in range(layout.clusters))
+        return affords_searches(layout, int(np.sum(~switching.held))) and all(ranges)
 
     @property
     def df(self) -> float:

@@ -5,6 +5,7 @@ Sections are those of González, Teräsvirta, van Dijk and Yang (2017).
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ from pypstr.steps.form import ModelForm, method_name, without_lone_terms
 from pypstr.steps.holding import held_by_bounds, unused_options, whole_par
 from pypstr.steps.options.factors import absorbing
 from pypstr.steps.parameters import in_gamma, parameter_labels, sandwich, with_valid_errors
-from pypstr.steps.searching import DEFAULT_DISTANCE, SearchEnd, Searcher
+from pypstr.steps.searching import DEFAULT_DISTANCE, SearchEnd, Searcher, search_afresh
 
 # Widened errors make the intervals of this level hold.
 _LEVEL = 0.95
@@ -77,7 +78,9 @@ def examined(results: Results, fit: Fit) -> Fit:
     results = _with_layout(results, fit.arrays.layout)
     if isinstance(results.covariance, Jackknife):
         arrays = fit.arrays
-        solved = solve(arrays.equation, results.estimator, results.covariance, arrays.estimate.theta, arrays.box)
+        search = partial(search_afresh, fit.trim) if fit.refits_afresh else None
+        theta = arrays.estimate.theta
+        solved = solve(arrays.equation, results.estimator, results.covariance, theta, arrays.box, search=search)
         arrays = arrays.with_errors_of(solved)
         fit = replace(fit, arrays=arrays, cov=sandwich(arrays))
     if fit.search and fit.search.limits:
@@ -99,7 +102,7 @@ def _searched_fit(
     """The search is repeated without any switching term that cannot be estimated where it ended."""
     dropped: list[str] = []
     while True:
-        found = searcher.search(results, form.switching, start)
+        found = searcher.search(results.panel.equation(form.switching), results.estimator, start)
         if results.conventions.limited_to_r:
             break
         form, lone = without_lone_terms(results.panel, form, found.theta)

@@ -6,7 +6,9 @@ import numpy as np
 from scipy import special
 
 from pypstr.core.effects.layout import Layout
-from pypstr.core.fit.interactive import settle, settle_twice
+from pypstr.core.estimators.base import Estimator
+from pypstr.core.fit.equation import Equation
+from pypstr.core.fit.interactive import settle, settle_twice, with_own_factors
 from pypstr.core.fit.limits import Box
 from pypstr.core.fit.newton import ENOUGH, refine
 from pypstr.core.fit.search import Minimum, global_minima, local_minimum
@@ -15,7 +17,6 @@ from pypstr.core.fit.switching import Switching
 from pypstr.core.linalg.arrays import Floats
 from pypstr.errors import PSTRError
 from pypstr.rcompat.fitting import default_start, optimise
-from pypstr.results import Results
 
 # R's optimiser has stopped short if a local descent gains this many error variances: a tenth of a standard error.
 SHORT = 0.01
@@ -50,23 +51,22 @@ class Searcher:
     below: Floats | float = DEFAULT_DISTANCE
     above: Floats | float = DEFAULT_DISTANCE
 
-    def search(self, results: Results, switching: Switching, start: Floats | None) -> SearchEnd:
+    def search(self, equation: Equation, estimator: Estimator, start: Floats | None) -> SearchEnd:
         """Principal components depend on the fit, so the search and their estimation take turns until both stay."""
-        equation = results.panel.equation(switching)
         factors = equation.layout.factors
         if not (factors and factors.estimated):
-            return self._minimise(results.estimator.problem(equation), start)
+            return self._minimise(estimator.problem(equation), start)
         # The θ of the fit that factors are inherited from is as good a start as a search beside the linear model's.
         if factors.inherited and start is not None and len(start) == len(self.limits.lower):
             theta = np.clip(start, self.limits.lower, self.limits.upper)
         else:
-            theta = self._minimise(results.estimator.problem(equation), start).theta
+            theta = self._minimise(estimator.problem(equation), start).theta
         from_two_starts = self.method == "global" and not factors.inherited
         for turn in range(_TURNS):
             descend = settle_twice if from_two_starts and not turn else settle
             layout, theta, _ = descend(equation, factors.count, theta, self.limits.including(theta))
             equation = replace(equation, layout=layout, basis=None)
-            problem = results.estimator.problem(equation)
+            problem = estimator.problem(equation)
             found = self._minimise(problem, theta)
             if problem.at(theta).ssr <= problem.at(found.theta).ssr * (1 + 0.01 / layout.rows):
                 break
@@ -81,6 +81,14 @@ class Searcher:
         if self.method in ("global", "local"):
             return search_globally(problem, self.limits, start)
         return _search_as_r(problem, self.limits, start, self.method, self.below, self.above)
+
+
+def search_afresh(trim: float, equation: Equation, estimator: Estimator) -> tuple[Equation, Floats]:
+    """The factors and θ that a new model on these rows would have, knowing nothing of the whole sample's."""
+    linear, _ = with_own_factors(replace(equation, switching=Switching()), np.zeros(0), None)
+    equation = replace(linear, switching=equation.switching)
+    found = Searcher(Box.of(equation.switching, trim)).search(equation, estimator, None)
+    return replace(equation, layout=found.layout or equation.layout), equation.switching.in_order(found.theta)
 
 
 def search_globally(problem: SumOfSquares, limits: Box, known: Floats | None) -> SearchEnd:

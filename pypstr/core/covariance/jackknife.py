@@ -13,6 +13,13 @@ from pypstr.core.linalg.arrays import Floats, ratio, squares
 # Only this many clusters, the most influential, are refitted, so that time grows in step with N. Each of the others
 # keeps its column of the sandwich, which is p̂ − p̂₍₋g₎ up to a share of the order of its leverage.
 MOST_REFITS = 100
+# Clusters × rows × (p − 1)², for p values of γ and c, at which a new search for each cluster takes some 20 seconds.
+_MOST_WORK = 100_000
+
+
+def affords_searches(layout: Layout, searched: int) -> bool:
+    """Whether the panel is small enough for each refit to search again for `searched` values of γ and c."""
+    return layout.clusters * layout.rows * max(searched - 1, 1) ** 2 <= _MOST_WORK
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,10 @@ class Estimator(Protocol):
         """The same estimator for some of the rows."""
 
 
+# Given an equation on some of the rows and the estimator for them: that equation with its own factors, and its θ.
+Locate = Callable[[Equation, Estimator], tuple[Equation, Floats]]
+
+
 def solve(
     equation: Equation,
     estimator: Estimator,
@@ -64,16 +68,20 @@ def solve(
     theta: Floats,
     box: Box | None,
     refits: bool = True,
+    search: Locate | None = None,
 ) -> Estimate:
     """The estimate at θ, with its covariance. `box` holds any refits; a linear model has none.
 
-    Without `refits`, the sandwich stands in for the jackknife.
+    Without `refits`, the sandwich stands in for the jackknife. Its refits descend from θ, unless they have a `search`.
     """
 
+    def descend(part: Equation, same: Estimator) -> tuple[Equation, Floats]:
+        part, start = with_own_factors(part, theta, box)
+        return part, theta if box is None else local_minimum(same.problem(part), start, box).theta
+
     def refit(kept: Mask) -> Estimate:
-        part, start = with_own_factors(equation.on_rows(kept), theta, box)
         same = estimator.on_rows(kept)
-        found = theta if box is None else local_minimum(same.problem(part), start, box).theta
+        part, found = (search or descend)(equation.on_rows(kept), same)
         try:
             return same.estimate(part, found, part.layout.totals)
         except Collinear:  # g may have become flat on these rows; if they identify too little at θ too, that stands

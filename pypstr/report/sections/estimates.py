@@ -39,7 +39,7 @@ def errors_kind(fit: Fit) -> str:
 def _short_of_the_jackknife(fit: Fit) -> list[str]:
     """Where the refits are not the whole estimation over again."""
     refitted, clusters = len(fit.arrays.estimate.refitted), fit.arrays.layout.clusters
-    local = ["each refit starts from the estimate"] * bool(refitted and fit.transitions)
+    local = ["each refit starts from the estimate"] * bool(refitted and fit.search and not fit.refits_afresh)
     sampled = [f"the {MOST_REFITS} most influential are refitted and the others approximated"]
     return local + sampled * bool(refitted and clusters > MOST_REFITS)
 

@@ -92,6 +92,43 @@ def test_the_jackknife_equals_models_made_without_each_individual(factors, iq, k
     np.testing.assert_allclose(fitted.std_errors, np.linalg.norm(refits - fitted.params.to_numpy(), axis=0), rtol=0.03)
 
 
+def errors_by_hand(frame, fitted, at, **options):
+    parts = (frame[frame["unit"] != one] for one in frame["unit"].unique())
+    refits = [model(part, **options).EstPSTR(iq="q", trim=0.1).coefficients(at=at)["x"] for part in parts]
+    return np.linalg.norm(refits - fitted.coefficients(at=at)["x"].to_numpy(), axis=0)
+
+
+def says_it_descends(fitted):
+    return "each refit starts from the estimate" in " ".join(str(fitted.summary()).split())
+
+
+def test_the_jackknife_follows_a_search_that_ends_elsewhere_without_an_individual(monkeypatch):
+    at, frame = [-1, 0, 1], drawn(seed=1, N=12, T=20, jump=1.0)
+
+    def jackknife():
+        fitted = model(frame, factors=3, vcov="jackknife").EstPSTR(iq="q", trim=0.1)
+        return fitted, fitted.coefficients(at=at)["x_se"].to_numpy(), says_it_descends(fitted)
+
+    fitted, errors, named = jackknife()
+    expected = errors_by_hand(frame, fitted, at, factors=3)
+    np.testing.assert_allclose(errors, expected, rtol=0.01)
+    assert not named
+    monkeypatch.setattr("pypstr.core.covariance.jackknife._MOST_WORK", 0)
+    _, errors, named = jackknife()
+    assert named
+    assert (errors / expected).min() < 0.8
+
+
+def test_the_jackknife_beside_factors_bears_what_varies_in_one_individual_alone():
+    frame = drawn(N=10, T=20, jump=2.0)
+    frame["event"] = (frame["unit"] == 1) * frame["q"] ** 2
+    options = {**KEYS, "factors": 1, "vcov": "jackknife"}
+    control = pypstr.PSTR(frame, "y", ["x", "event"], ["x"], "q", **options).EstPSTR(iq="q")
+    assert control.std_errors.isna()[["x_0", "event_0"]].tolist() == [False, True]
+    transition = pypstr.PSTR(frame, "y", "x", None, "event", **options).EstPSTR(iq="event")
+    assert says_it_descends(transition)
+
+
 def test_plain_means_give_pesarans_pooled_estimate_where_individuals_enter_late():
     frame = drawn(N=20, T=20).query("year > unit % 4 * 2")
     means, left = frame.groupby("year")[["y", "x", "q"]].mean(), []
