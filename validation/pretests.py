@@ -5,6 +5,7 @@ python -m validation.pretests. Each cell is the share of samples that reject at 
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from scipy.signal import lfilter
 import pypstr
 from pypstr.companions.common.table import Row
 from pypstr.companions.pretests import cointegration, unit_roots
+from pypstr.notes.companions import MEAN_SLOPE_UNEVEN
 from validation.claims import Claims, run_parts
 
 SIZE = (0.02, 0.09)
@@ -113,12 +115,10 @@ def error_correction(claims: Claims, samples: int) -> None:
     study(SHARED[0], root=0.8)
 
 
-def as_model(y: np.ndarray, x: np.ndarray, time_effects: bool = False, factors: str | None = None) -> pypstr.PSTR:
+def as_model(y: np.ndarray, x: np.ndarray, time_effects: bool = False, **options: Any) -> pypstr.PSTR:
     unit, year = np.nonzero(np.isfinite(y))
     frame = pd.DataFrame({"unit": unit, "year": year, "y": y[unit, year], "x": x[unit, year]})
-    return pypstr.PSTR(
-        frame, "y", "x", tvars="x", entity="unit", time="year", time_effects=time_effects, factors=factors
-    )
+    return pypstr.PSTR(frame, "y", "x", tvars="x", entity="unit", time="year", time_effects=time_effects, **options)
 
 
 def dependence(claims: Claims, samples: int) -> None:
@@ -145,9 +145,9 @@ def dependence(claims: Claims, samples: int) -> None:
 
 
 def mean_group(claims: Claims, samples: int) -> None:
-    for design in SHARED:
+    for design in (*SHARED, Design("A factor, 80 × 35", 80, factor=1)):
         rng = np.random.default_rng(1)
-        covered = []
+        covered, warned = [], []
         for _ in range(samples):
             common = rng.standard_normal(design.periods + _BURNT)
             x = design.shocks(rng, common).cumsum(axis=1)
@@ -155,8 +155,11 @@ def mean_group(claims: Claims, samples: int) -> None:
             y = rng.normal(1, 0.3, (design.individuals, 1)) * x + factor
             slopes = pypstr.alternatives.heterogeneous_slopes(as_model(design.seen(y), design.seen(x), factors="cce"))
             covered.append((slopes.params["x"] - 1).abs() <= 1.96 * slopes.std_errors["x"])
+            warned.append(any(note.kind is MEAN_SLOPE_UNEVEN for note in slopes.notes))
         coverage = pd.DataFrame(covered).mean()
-        print(f"| {design.name} | 95% intervals cover {coverage.round(3).to_dict()}")
+        print(f"| {design.name} | 95% intervals cover {coverage.round(3).to_dict()} | warned {np.mean(warned):.3f}")
+        unwarned = np.mean(~pd.DataFrame(covered)["pooled"].to_numpy() & ~np.array(warned))
+        claims.between(f"Unwarned misses of the CCE pooled interval in '{design.name}'", unwarned, high=0.1)
         claims.between(f"The coverage of the CCE mean group in '{design.name}'", coverage["mean_group"], 0.9, 0.98)
 
 

@@ -38,6 +38,13 @@ MEAN_SLOPE_FEW = Kind(
     "",
     rank=3,
 )
+MEAN_SLOPE_UNEVEN = Kind(
+    "mean-slope-few-individuals",
+    "The standard errors of the pooled slopes of {names} tend to be too small, since few individuals hold most of "
+    "the variation.",
+    "Read the mean group, which weights all individuals alike.",
+    rank=3,
+)
 MEAN_SLOPE_DOUBTFUL = Kind("mean-slope-doubtful", "All four estimators are {reason}", "{remedy}", rank=2)
 
 THRESHOLD_AT_END = Kind(

@@ -39,6 +39,13 @@ FEW_INDIVIDUALS = Kind(
     '{needs}vcov="jackknife" (--vcov jackknife) allows for that.',
     rank=4,
 )
+SMALL_GROUPS = Kind(
+    "small-groups",
+    "The standard errors are too small, since effects that several clusters share use up {share:.0%} of the rows.",
+    'Keep each group within one cluster, as cluster="region" (--cluster region) does for an effect for each region '
+    "and year.",
+    rank=4,
+)
 FEW_PERIODS = Kind(
     "few-periods",
     "The standard errors ({kind}) tend to be too small with only {count} {units}.",

@@ -27,6 +27,8 @@ from pypstr.steps.options.factors import BY_MEANS
 
 # The jackknife repeats all four estimators for each individual.
 _MOST_REFITS = 200
+# Pooling weights each individual by its variation w in x, so the errors rest on (Σw)²/Σw² individuals in effect.
+_FEW_EFFECTIVE = 20
 # Beyond this, log(1 + λ_k·mean G_kk), GLS is the mean-group estimator to the precision of the arithmetic.
 _LARGEST = 25.0
 
@@ -106,7 +108,7 @@ def heterogeneous_slopes(results: Results, *, regressors: str | Sequence[str] | 
     errors = pd.DataFrame([e.std_errors for e in estimates.values()], index=list(estimates), columns=names)
     if vcov == "jackknife":
         errors[:] = _jackknife_errors(method, regression, varying, params.to_numpy())
-    found = tuple(_notes(regression, individuals, params, errors, by_means))
+    found = tuple(_notes(regression, individuals, params, errors, by_means, vcov == "jackknife"))
     for note in found:
         warn(note)
     return HeterogeneousSlopes(params, errors, found, results.covariance.description, by_means)
@@ -214,7 +216,12 @@ def _weighted(
 
 
 def _notes(
-    regression: Regression, individuals: Individuals, params: pd.DataFrame, errors: pd.DataFrame, by_means: bool
+    regression: Regression,
+    individuals: Individuals,
+    params: pd.DataFrame,
+    errors: pd.DataFrame,
+    by_means: bool,
+    refitted: bool,
 ) -> Iterator[Note]:
     total = regression.layout.individuals
     users = dict(zip(params, individuals.identified.sum(axis=0), strict=False))  # The means come after the regressors.
@@ -226,9 +233,12 @@ def _notes(
         yield notes.MEAN_SLOPE_UNDEFINED(estimators=", ".join(lost.index[lost.any(axis=1)]))
     if (errors.isna() & params.notna()).any(axis=None):
         yield notes.MEAN_SLOPE_NO_JACKKNIFE()
-    varying = np.count_nonzero(individuals.gram.diagonal(axis1=1, axis2=2), axis=0)
-    if few := list(params.columns[varying[: len(users)] < FEW_INDIVIDUALS]):
+    variation = individuals.gram.diagonal(axis1=1, axis2=2)[:, : len(users)]
+    effective = ratio(variation.sum(axis=0) ** 2, squares(variation.T))
+    if few := list(params.columns[np.count_nonzero(variation, axis=0) < FEW_INDIVIDUALS]):
         yield notes.MEAN_SLOPE_FEW(names=", ".join(few), least=FEW_INDIVIDUALS)
+    elif not refitted and (uneven := list(params.columns[effective < _FEW_EFFECTIVE])):
+        yield notes.MEAN_SLOPE_UNEVEN(names=", ".join(uneven))
     if regression.is_dynamic:
         yield notes.MEAN_SLOPE_DOUBTFUL(reason=DYNAMIC, remedy="")
     elif not by_means and shares_shocks(regression):

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pypstr.arguments import quoted
+from pypstr.core.effects.further import GroupEffects
 from pypstr.notes import inference as said
 from pypstr.notes.kind import Note
 from pypstr.results import Fit, Results
@@ -33,9 +35,23 @@ def error_warnings(results: Results, fit: Fit) -> Iterator[Note]:
         yield said.WHITE_IN_SHORT_PANEL(share=layout.absorbed / layout.rows)
     if covariance.by_period or not covariance.by_cluster:
         yield from _lone_regressors(results, fit)
+    elif (share := _share_in_shared_effects(fit)) > _SHORT_PANEL:
+        yield said.SMALL_GROUPS(share=share)
     if unknown := fit.named(np.isnan(fit.errors) & fit.arrays.estimate.degenerate):
         unit = results.choices.cluster_unit if covariance.by_cluster else "period" if covariance.by_period else "row"
         yield said.NO_VARIANCE(labels=quoted(unknown), unit=unit)
+
+
+def _share_in_shared_effects(fit: Fit) -> float:
+    """The share of the rows that `absorb` uses up in groups that span clusters, and that no jackknife makes up for.
+
+    A clustered variance is too small by about this share: by a third with an effect for every three individuals a year.
+    """
+    layout, shared = fit.arrays.layout, 0
+    for kind in layout.further:
+        if isinstance(kind, GroupEffects):
+            shared += int((pd.Series(layout.cluster).groupby(kind.groups).nunique() > 1).sum())
+    return shared / layout.rows * (1 - len(fit.arrays.estimate.refitted) / layout.clusters)
 
 
 def _lone_regressors(results: Results, fit: Fit) -> Iterator[Note]:

@@ -124,6 +124,17 @@ def test_a_regressor_that_varies_for_few_individuals_is_flagged():
         heterogeneous_slopes(model(frame))
 
 
+def test_pooled_errors_are_doubted_where_few_individuals_hold_the_variation():
+    def doubted(frame, **options):
+        return [note for note in heterogeneous_slopes(model(frame, **options)).notes if "pooled slopes" in note]
+
+    frame = draw(n=60)
+    assert not doubted(frame)
+    frame.loc[frame["unit"] < 4, "x2"] *= 10
+    assert "slopes of x2 tend" in doubted(frame)[0]
+    assert not doubted(frame, vcov="jackknife")
+
+
 def test_time_effects_for_very_many_periods_and_individuals_are_refused(monkeypatch):
     monkeypatch.setattr(common_effects, "MAX_SYSTEM", 20)
     with pytest.raises(PSTRError, match="limited to 20 periods"):

@@ -15,6 +15,7 @@ from pypstr.model import results_of
 from pypstr.steps import setup
 from pypstr.steps.estimation import linear_fit
 from tests.r_reference.live import base_r
+from validation import further_effects
 
 pytestmark = pytest.mark.filterwarnings("ignore::pypstr.PSTRWarning")
 KEYS = {"entity": "unit", "time": "year"}
@@ -306,3 +307,19 @@ def test_inherited_factors_reach_the_minimum_that_a_start_from_nothing_does(chan
     assert warm.panel.layout.factors.inherited and not cold.panel.layout.factors.inherited
     ours, theirs = linear_fit(warm), linear_fit(cold)
     assert (np.abs(ours.values - theirs.values) < 0.05 * theirs.errors).all()
+
+
+@pytest.mark.parametrize(
+    ("individuals", "region", "options", "warned"),
+    [
+        (60, 3, {}, True),
+        (60, 20, {}, False),
+        (60, 3, {"cluster": "region"}, False),
+        (60, 3, {"vcov": "jackknife"}, False),
+        (300, 3, {"vcov": "jackknife"}, True),
+    ],
+)
+def test_errors_are_doubted_beside_small_groups_that_span_clusters(individuals, region, options, warned):
+    frame = further_effects.panel("region:year", individuals, 6, region, seed=0)
+    fitted = further_effects.model(frame, "region:year", **options).EstPSTR()
+    assert ("small-groups" in [note.code for note in fitted.warnings]) == warned
