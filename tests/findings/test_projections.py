@@ -299,3 +299,10 @@ def test_the_output(tmp_path):
     record = json.loads(json.dumps(found.to_dict(), allow_nan=False))
     exec("\n".join(record["calls"]), again := {"pypstr": pypstr, "data": frame})
     assert again["found"].to_dict() == found.to_dict()
+
+
+def test_the_test_ignores_the_origin_of_the_shock_where_the_state_is_a_regressor_that_switches():
+    frame = FRAME.assign(y=FRAME["y"] + FRAME["q"] ** 2, s=np.random.default_rng(0).normal(size=len(FRAME)))
+    made = (model(frame.assign(s=frame["s"] + origin), ["s", "q"], tvars="q", direct_effect=True) for origin in (0, 50))
+    first, second = (one.local_projections("s", 1, iB=199, seed=1).pvalue for one in made)
+    assert first == second > 0.05

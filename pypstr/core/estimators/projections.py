@@ -78,7 +78,8 @@ def _estimable(
 class Horizon:
     """One horizon's regression. `rows` are the places of its rows among the model's.
 
-    The shock is the first regressor that switches, and the first of x unless the effects have `absorbed` it.
+    The shock is the first regressor that switches, and the first of x unless the effects have `absorbed` it. Where q
+    may shift y by itself, only the shock's slope is on trial: `slope_only`.
     """
 
     equation: Equation
@@ -86,6 +87,7 @@ class Horizon:
     covariance: Covariance
     rows: Ints
     absorbed: bool = False
+    slope_only: bool = False
 
     @cached_property
     def problem(self) -> SumOfSquares:
@@ -128,6 +130,8 @@ class Horizon:
         """
         model = self.equation.switching
         shock, controls = np.split(model.blocks[0].regressors, [1])
+        if self.slope_only:  # or the shock's mean would put the powers themselves on trial, where the model lacks them
+            shock = shock - shock.mean()
         null = replace(model, blocks=(Block(controls, (0,)),)) if len(controls) else Switching()
         theta = theta if len(controls) else np.zeros(0)
         equation, solved = _estimable(replace(self.equation, switching=null), self.estimator, theta, (False, False))

@@ -132,7 +132,8 @@ def as_horizon(results: Results, form: ModelForm | None, shock: str, whole: Pane
     x = panel.x if absorbed else _first(panel.x, panel.indep.index(shock))
     model = Switching() if form is None else _switching(panel, form, shock)
     rows = np.flatnonzero(np.isin(whole.rows, panel.rows))
-    return Horizon(Equation(panel.layout, panel.y, x, model), results.estimator, results.covariance, rows, absorbed)
+    equation = Equation(panel.layout, panel.y, x, model)
+    return Horizon(equation, results.estimator, results.covariance, rows, absorbed, panel.direct is not None)
 
 
 def _switching(panel: Panel, form: ModelForm, shock: str) -> Switching:
