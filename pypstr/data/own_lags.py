@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pypstr.arguments import as_list, nearest, quoted
 from pypstr.core.effects.layout import Layout
-from pypstr.core.linalg.arrays import Floats, Ints, ratio, squares
+from pypstr.core.linalg.arrays import Floats, Ints, Mask, ratio, squares
 from pypstr.core.linalg.basis import orthonormalise
 from pypstr.data.columns import numeric
 from pypstr.data.panel import Panel
@@ -29,8 +30,13 @@ _FED_ERRORS = 4
 _LONGEST_FEED = 5
 _NET = 0.85
 _FEWEST_FED = 20
+# y is a variable's change over the next few periods if their correlation is above this, plain and net.
+_SPANNED = 0.8
+_LONGEST_SPAN = 10
 # A variable with less than this share of its own, such as a period's dummy, is common to all individuals.
 _OWN_SHARE = 0.01
+# Every fit and diagnostic asks, and the search takes two seconds for a million rows.
+_FED_BY_Y: WeakKeyDictionary[Panel, list[str]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,9 +114,16 @@ def made_from_y(panel: Panel) -> list[str]:
 
 def predetermined(panel: Panel) -> list[str]:
     """What responds to past errors: `made_from_y`, the declared variables, stocks that y feeds, and their terms."""
-    sources = [*panel.declared, *_fed_by_y(panel)]
+    if panel not in _FED_BY_Y:
+        _FED_BY_Y[panel] = _fed_by_y(panel)
+    sources = [*panel.declared, *_FED_BY_Y[panel]]
     found = {*made_from_y(panel), *(name for source in sources for name in _terms_in(panel, source))}
     return [name for name in _names(panel) if name in found]
+
+
+def has_past(panel: Panel, *variables: str | None) -> bool:
+    """Whether a regressor, or one of these transition variables, is `predetermined`."""
+    return not {*panel.indep, *panel.indep_k, *variables}.isdisjoint(predetermined(panel))
 
 
 def declaring(panel: Panel, given: object) -> Panel:
@@ -139,25 +152,37 @@ def _fed_by_y(panel: Panel) -> list[str]:
     The two seldom match exactly: they come from different series, income need not be in logs, and five-year means
     overlap. So a strong correlation is enough, if it stays strong beside the earlier values of all the variables, as
     in Granger's (1969) test. A regressor that merely drives y has the first correlation and not the second.
+
+    Growth over overlapping spans of years is only weakly correlated with any one year's change, so the change over the
+    whole span is tried too.
     """
     layout, names = panel.layout, _names(panel)
     values = np.array([panel.column(name) for name in names]).reshape(len(names), layout.rows)
     scaled = _alike(layout, layout.demean(values))
-    found = np.zeros(len(names), bool)
-    reaches = layout.follows
-    for lag in range(1, _LONGEST_FEED + 1):
-        if (later := np.flatnonzero(reaches)).size < _FEWEST_FED:
-            break
+
+    def follows_y(later: Ints, lag: int, span: int, bound: float) -> Mask:
+        """Of each variable's change over the `span` periods up to the `later` rows, and y `lag` periods before them."""
         pairs = Layout(np.unique(layout.entity[later], return_inverse=True)[1], layout.period[later])
-        changes = pairs.variation(scaled[:, later] - scaled[:, later - 1])
+        changes = pairs.variation(scaled[:, later] - scaled[:, later - span])
         before = pairs.variation(panel.y[later - lag][None])
         plain = _correlations(pairs, changes, before)
-        least = max(_FED, _FED_ERRORS / np.sqrt(max(pairs.rows - pairs.individuals, 1)))
+        least = max(bound, _FED_ERRORS / np.sqrt(max(pairs.rows - pairs.individuals, 1)))
         if (suspects := np.abs(plain) > least).any():
-            controls = [table[:, later - k] for table in (values, scaled) for k in sorted({1, lag})]
+            controls = [table[:, later - k] for table in (values, scaled) for k in sorted({span, lag})]
             earlier = orthonormalise(pairs.variation(np.vstack(controls)))
             net = _correlations(pairs, _beside(earlier, changes[suspects]), _beside(earlier, before))
-            found[suspects] |= net * np.sign(plain[suspects]) > _NET * least
+            suspects[suspects.copy()] = net * np.sign(plain[suspects]) > _NET * least
+        return suspects
+
+    found = np.zeros(len(names), bool)
+    reaches = layout.follows
+    for lag in range(1, _LONGEST_SPAN + 1):
+        if (later := np.flatnonzero(reaches)).size < _FEWEST_FED:
+            break
+        if lag <= _LONGEST_FEED:
+            found |= follows_y(later, lag, 1, _FED)
+        if lag > 1:
+            found |= follows_y(later, lag, lag, _SPANNED)
         reaches = reaches & np.roll(reaches, 1)
     return list(compress(names, found))
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,8 +40,18 @@ OTHER_SERIES = LEVEL + np.random.default_rng(1).normal(0, 0.03, LEVEL.shape).cum
         (np.exp(LEVEL[:, :-1]), GROWTH),
         (OTHER_SERIES[:, :-1], GROWTH),
         (LEVEL[:, :-3], GROWTH[:, 2:]),
+        (LEVEL[:, :10], (LEVEL[:, 5:] - LEVEL[:, :-5])[:, :10]),
+        (np.exp(LEVEL[:, :-10]), LEVEL[:, 10:] - LEVEL[:, :-10]),
     ],
-    ids=["five-year means", "in dollars", "yearly in dollars", "from another source", "three years before"],
+    ids=[
+        "five-year means",
+        "in dollars",
+        "yearly in dollars",
+        "from another source",
+        "three years before",
+        "overlapping five years",
+        "overlapping decades",
+    ],
 )
 def test_initial_income_is_recognised(initial, growth):
     assert predetermined(results_of(growth_on(initial, growth)).panel) == ["initial"]
@@ -101,3 +113,21 @@ def test_dynamic_none_keeps_fit_from_choosing_and_is_least_squares_to_every_meth
     assert "dynamic" not in kept.fit(seed=1, iB=19, max_transitions=0).choices.index
     pd.testing.assert_series_equal(kept.EstPSTR().params, unset.EstPSTR().params)
     assert np.isfinite(kept.aic) and len(pypstr.diagnostics.serial_correlation(kept))
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        pypstr.alternatives.heterogeneous_slopes,
+        pypstr.diagnostics.slope_homogeneity,
+        pypstr.diagnostics.serial_correlation,
+        partial(pypstr.diagnostics.monte_carlo_linearity, draws=19, seed=1),
+        partial(pypstr.diagnostics.threshold_effect, draws=19, seed=1),
+        partial(pypstr.diagnostics.stability, draws=19, seed=1),
+    ],
+)
+def test_methods_that_need_strict_exogeneity_know_the_past_of_y_in_any_guise(method):
+    declared = pypstr.PSTR(fed_back(60), "y", "x", tvars="q", **KEYS, predetermined="x")
+    for made in (growth_on(LEVEL[:, 1::5], FIVE_YEARS), declared):
+        with pytest.warns(pypstr.PSTRWarning, match="past of the dependent variable"):
+            method(made)

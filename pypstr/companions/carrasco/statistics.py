@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from pypstr.choices import ANY_EFFECTS
-from pypstr.companions.common.dynamics import Autoregression, NullSample
+from pypstr.companions.common.dynamics import NullSample
 from pypstr.companions.common.inputs import current_regression
 from pypstr.companions.common.linear_null import LinearNull
 from pypstr.companions.common.long_run import long_run_covariance
@@ -70,9 +70,9 @@ def with_doubts(results: Results, sample: NullSample, rows: dict[str, Row]) -> d
 def _doubted_in_dynamic_panels(sample: NullSample, rows: dict[str, Row]) -> dict[str, Row]:
     """The within transform correlates lags of y with the errors, and with many individuals that bias dominates."""
     layout = sample.layout
-    if layout.individuals == 1 or layout.rows > 10 * layout.individuals**2 or not Autoregression(sample).is_dynamic:
+    if layout.individuals == 1 or layout.rows > 10 * layout.individuals**2 or not sample.is_dynamic:
         return rows
-    doubt = "unreliable, because a lag of the dependent variable biases a panel unless T is far larger than N."
+    doubt = "unreliable, because the past of the dependent variable biases a panel unless T is far larger than N."
     return doubting(rows, rows, doubt)
 
 

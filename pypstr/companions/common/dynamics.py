@@ -26,6 +26,11 @@ class NullSample:
     k: Floats
     q: Floats
     slopes_only: bool = False
+    has_past: bool = False  # of y, in any guise that the panel knows of
+
+    @property
+    def is_dynamic(self) -> bool:
+        return self.has_past or Autoregression(self).is_dynamic
 
     @cached_property
     def tested(self) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from pypstr.arguments import as_list, nearest
 from pypstr.companions.common.regression import Regression
 from pypstr.core.linalg.arrays import Mask
+from pypstr.data.own_lags import has_past
 from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.results import Results
@@ -15,7 +16,7 @@ from pypstr.results import Results
 def linear_regression(results: Results) -> Regression:
     """y on `indep`, whatever has been fitted."""
     panel = results.panel
-    return Regression(panel.layout, panel.y, panel.x)
+    return Regression(panel.layout, panel.y, panel.x, has_past=has_past(panel))
 
 
 def current_regression(results: Results) -> Regression:
@@ -24,7 +25,8 @@ def current_regression(results: Results) -> Regression:
     if fit is None:
         return linear_regression(results)
     arrays = fit.arrays
-    return Regression(arrays.layout, arrays.y, arrays.x, arrays.switching, arrays.estimate.theta)
+    past = has_past(results.panel, *fit.q_variables)
+    return Regression(arrays.layout, arrays.y, arrays.x, arrays.switching, arrays.estimate.theta, past)
 
 
 def transition_regression(results: Results, caller: str) -> Regression:

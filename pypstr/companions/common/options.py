@@ -9,6 +9,7 @@ from pypstr.companions.common.table import Row, as_frame
 from pypstr.core.linalg.arrays import stack
 from pypstr.core.linalg.basis import in_span, orthonormalise
 from pypstr.data.identification import check_transition_variable
+from pypstr.data.own_lags import has_past
 from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.rcompat.stream import seed_of_call as seed_of_call
@@ -47,7 +48,7 @@ def sample_of(results: Results, variable: str | None = None, *, intercept: bool 
     q = panel.layout.trend if variable is None else panel.column(variable)
     # Under the direct effect no answer may depend on a regressor's origin. With a constant in K, none does.
     slopes_only = panel.direct is not None and not in_span(ones, orthonormalise(k))[0]
-    return NullSample(panel.layout, panel.y, panel.x, k, q, slopes_only)
+    return NullSample(panel.layout, panel.y, panel.x, k, q, slopes_only, has_past(panel, variable))
 
 
 def seeded_frame(rows: dict[str, Row], **record: object) -> pd.DataFrame:

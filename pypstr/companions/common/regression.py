@@ -18,7 +18,7 @@ from pypstr.core.linalg.basis import orthonormalise, slopes
 # Residuals with less than this share of the variation in y are rounding error.
 _PERFECT = 1e-20
 
-DYNAMIC = "unreliable, because the model has a lag of the dependent variable and the method needs strict exogeneity."
+DYNAMIC = "unreliable, because the model has the past of the dependent variable and the method needs strict exogeneity."
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,7 @@ class Regression:
     x: Floats
     switching: Switching = field(default_factory=Switching)
     theta: Floats = field(default_factory=lambda: np.zeros(0))
+    has_past: bool = False  # of y, in any guise that the panel knows of
 
     @cached_property
     def surface(self) -> Surface:
@@ -74,13 +75,13 @@ class Regression:
 
     @cached_property
     def is_dynamic(self) -> bool:
-        """Whether a regressor or a transition variable is a lag of y."""
+        """Whether a regressor or a transition variable is a lag of y, or otherwise carries its past."""
         model = self.switching
         variables = np.vstack([self.x, *(block.regressors for block in model.blocks), *model.q])
-        return bool(lag_orders(self.layout, self.y, variables).any())
+        return self.has_past or bool(lag_orders(self.layout, self.y, variables).any())
 
     def doubted_if_dynamic(self, rows: dict[str, Row]) -> dict[str, Row]:
-        """Flag tests that assume strictly exogenous regressors, if a lag of y is among them."""
+        """Flag tests that assume strictly exogenous regressors, if the past of y is among them."""
         if not self.is_dynamic:
             return rows
         return doubting(rows, rows, DYNAMIC)

@@ -38,6 +38,7 @@ STEPS = 60
 _LAGS_HELD_FIXED = (
     "only approximate, because the model has lags of the dependent variable and the draws hold them fixed."
 )
+_PAST_HELD_FIXED = "only approximate, because the draws hold fixed what responds to the past of the dependent variable."
 _SIMULATE_LAGS = 'Pass dynamic="local" or dynamic="maximised" to simulate them.'
 
 
@@ -103,6 +104,8 @@ def linearity_tests(
         )
     elif autoregression.is_dynamic:
         reason = _LAGS_HELD_FIXED
+    elif sample.has_past:
+        reason = _PAST_HELD_FIXED
     # In one series fixed lags are right as T grows. In a panel their bias does not vanish as N grows.
     sound = individuals == 1 and bool(reason)
     remedy = _SIMULATE_LAGS if reason == _LAGS_HELD_FIXED else ""

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from pypstr import arguments
-from pypstr.companions.common.dynamics import Autoregression
 from pypstr.companions.common.regression import Regression
 from pypstr.companions.common.shocks import shares_shocks, shocks_remedy
 from pypstr.companions.common.support import takes_individuals_as_independent
@@ -18,7 +17,7 @@ from pypstr.core.estimators.gmm import GMM
 from pypstr.core.estimators.half_panel import HalfPanel
 from pypstr.core.fit.estimate import Estimate
 from pypstr.core.linalg.arrays import Floats, Ints, squares
-from pypstr.data.own_lags import predetermined
+from pypstr.data.own_lags import has_past
 from pypstr.notes import companions as notes
 from pypstr.notes.kind import Note
 from pypstr.results import Results
@@ -35,8 +34,7 @@ def about_data(results: Results, found: Located, model: Regression, tvar: str) -
             share = np.mean(sample.q <= search.values[position])
             yield notes.THRESHOLD_AT_END(share=f"{100 * min(share, 1 - share):.2g}%")
     if sample.layout.individuals > 1 and not isinstance(results.estimator, HalfPanel | GMM):
-        panel = results.panel
-        if set(predetermined(panel)) & {*panel.indep, *panel.indep_k, tvar} or Autoregression(sample).is_dynamic:
+        if has_past(results.panel, tvar) or sample.is_dynamic:
             yield notes.THRESHOLD_DYNAMIC(remedy=dynamic_remedy(results))
         else:
             yield from lagged_instrument_warnings(results)

@@ -74,7 +74,7 @@ def test_undefined_says_why(frame, reason):
 def test_a_lag_of_y_is_flagged():
     frame = draw()
     frame["x2"] = frame.groupby("unit")["y"].shift()
-    with pytest.warns(PSTRWarning, match="lag of the dependent variable"):
+    with pytest.warns(PSTRWarning, match="past of the dependent variable"):
         assert serial_correlation(model(frame)).attrs["doubts"] == ["baltagi_li", "wooldridge"]
 
 
