@@ -19,6 +19,13 @@ PAPERS_MODEL = Kind(
     "Make the model with direct_effect=True (--direct-effect), which fit() takes by default.",
     rank=2,
 )
+PAPERS_MODEL_UNCHECKED = Kind(
+    "direct-effect",
+    "In this model, the paper's, {names} cannot shift {dep} by itself. The data cannot show whether the slopes depend "
+    "on that: beside such a shift they cannot be estimated.",
+    "Let fewer regressors switch, or accept the paper's model with direct_effect=False (--no-direct-effect).",
+    rank=4,
+)
 RIVAL_EXPLANATION = Kind(
     "rival-explanation",
     "What looks like a transition in {variable} is explained as well by {rival}. Beside that, the transition is not "

@@ -2,13 +2,9 @@
 
 from dataclasses import replace
 
-from pypstr.core.fit.limits import Box
-from pypstr.errors import PSTRError
-from pypstr.results import Results
+from pypstr.results import Fit, Results
 from pypstr.steps import setup
-from pypstr.steps.estimation import assemble
-from pypstr.steps.form import ModelForm
-from pypstr.steps.searching import SearchEnd
+from pypstr.steps.estimation import held_fit
 
 
 def added_by_fit(results: Results) -> list[str]:
@@ -16,21 +12,11 @@ def added_by_fit(results: Results) -> list[str]:
     return [one.option for one in results.chosen if one.option in ("factors", "dynamic") and one.value]
 
 
-def plain_fixed_effects(results: Results) -> Results | None:
-    """The fit without those, at the same γ and c so that the slopes can be compared. None if there are none."""
-    fit, added = results.fit, added_by_fit(results)
-    if fit is None or not added:
-        return None
+def plain_fixed_effects(results: Results, fit: Fit) -> Results:
+    """The fit without those, at the same γ and c."""
+    added = added_by_fit(results)
     factors = None if "factors" in added else results.choices.factors
     dynamic = None if "dynamic" in added else results.choices.dynamic
     choices = replace(results.choices, factors=factors, dynamic=dynamic, vcov=None, bandwidth=None)
-    theta = fit.arrays.estimate.theta
-    try:
-        plain = setup.restart(results, choices)
-        form = ModelForm.of_fit(plain, fit)
-        form = replace(form, switching=form.switching.holding(fit.values[len(fit.values) - len(theta) :]))
-        limits = Box.of(form.switching) if len(theta) else None
-        found = SearchEnd("local", theta, 0, None, limits) if len(theta) else None
-        return replace(plain, fit=assemble(plain, form, found, limits, []))
-    except PSTRError:  # a term that the fit had to drop
-        return None
+    plain = setup.restart(results, choices)
+    return replace(plain, fit=held_fit(plain, fit))

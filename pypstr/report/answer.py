@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pypstr.errors import PSTRError
 from pypstr.notes.kind import weightiest
 from pypstr.post import points
 from pypstr.post.extreme_regimes import switching_names
@@ -83,15 +84,27 @@ def _change(fit: Fit, run: points.Run, columns: list[pd.DataFrame], digits: int)
     return f"The coefficient of {name}{clearest} goes from {first} to {', and then to '.join(later)}."
 
 
+def _plain(results: Results, fit: Fit, shown: list[points.Point]) -> tuple[list[pd.DataFrame], list[str]]:
+    """The coefficients without what `fit` added, and the table's note on them."""
+    if not (added := added_by_fit(results)):
+        return [], []
+    without = f"without {series(_WITHOUT[option] for option in added)}"
+    without += ", at the same gamma and c" * bool(fit.transitions)
+    try:
+        plain = plain_fixed_effects(results, fit)
+    except PSTRError:
+        return [], [f"There is no plain FE to compare with: the model cannot be estimated {without}."]
+    return points.coefficients_at(plain, shown), [f"Plain FE is by fixed effects {without}."]
+
+
 def _coefficients(
     results: Results, fit: Fit, shown: list[points.Point], columns: list[pd.DataFrame], style: Style
 ) -> Exhibit:
     switching, dummies = switching_names(fit), period_dummies(results.panel)
     ranked = sorted(columns[0].index, key=lambda name: (name not in switching, name in dummies))
-    plain = plain_fixed_effects(results)
-    beside = points.coefficients_at(plain, shown) if plain else []
+    beside, of_plain = _plain(results, fit, shown)
     names = [
-        name for name in ranked[: _MOST_REGRESSORS - bool(plain)] if name in switching or name not in dummies
+        name for name in ranked[: _MOST_REGRESSORS - bool(beside)] if name in switching or name not in dummies
     ] or ranked[:1]
     rows: list[Row] = []
     for name in names:
@@ -114,11 +127,7 @@ def _coefficients(
         header = [["Coefficient of", *map(point_title, shown)], ["", *map(point_rank, shown)]]
     errors = "There are no valid standard errors." if fit.errors_mean_nothing else "Standard errors are in parentheses."
     notes = [errors, *["Other transition variables are at their medians."] * (len(points.observed(fit)) > 1)]
-    if plain:
-        without = series(_WITHOUT[option] for option in added_by_fit(results))
-        notes.append(
-            f"Plain FE is by fixed effects without {without}{', at the same gamma and c' * bool(fit.transitions)}."
-        )
+    notes += of_plain
     if len(columns) > 1 and {*names} - {*switching}:
         notes.append("A coefficient that does not switch is shown once.")
     if left := len(ranked) - len(names):

@@ -73,6 +73,18 @@ def global_fit(results: Results, form: ModelForm, trim: float, known: Floats | N
     return _searched_fit(results, form, Searcher(Box.of(form.switching, trim)), known, [])
 
 
+def held_fit(results: Results, fit: Fit) -> Fit:
+    """Another model's `fit` made again at its own γ and c, so that the slopes can be compared. Not yet `examined`."""
+    theta = fit.arrays.estimate.theta
+    if not len(theta):
+        return linear_fit(results)
+    form = ModelForm.of_fit(results, fit)
+    form = replace(form, switching=form.switching.holding(fit.values[-len(theta) :]))
+    form, _ = without_lone_terms(results.panel, form, theta)
+    limits = Box.of(form.switching)
+    return assemble(results, form, SearchEnd("local", theta, 0, None, limits), limits, [])
+
+
 def examined(results: Results, fit: Fit) -> Fit:
     """The fit with valid errors and with its warnings, which a test or a further search does not need."""
     results = _with_layout(results, fit.arrays.layout)

@@ -1,14 +1,15 @@
 import json
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
 from lxml import html
 
 import pypstr
-from pypstr.report import plots
+from pypstr.report import answer, plots
 from tests.report.readers import visible
 from tests.report.shown_models import FITTED, STATES, homogeneous, model, panel, shown
+from validation import country_designs
 
 
 def opening(m):
@@ -108,3 +109,22 @@ def test_a_location_that_is_only_a_limit_is_not_given_as_the_transitions(sign, e
     assert m.to_dict()["search"]["on_limits"] == ["c_1"]
     assert "half-way" not in opening(m) and f"at or beyond the {end} end" in opening(m)
     assert "(a limit)" in m.plot_transition().axes[0].get_title("left") + m.plot_transition().axes[0].get_title()
+
+
+def test_the_plain_estimate_survives_a_dropped_term_and_is_never_left_out_in_silence(monkeypatch):
+    frame = country_designs.panel("plain", np.random.default_rng(0), 20, 24, 3.0)
+    frame["rare"] = 1.0 * (frame["q"] < frame["q"].quantile(0.01))
+    frame["x"] *= frame["rare"] == 0
+    frame["y"] += 3 * frame["x"] * (frame["q"] > frame["q"].median())
+    made = partial(pypstr.PSTR, frame, "y", ["lag(y)", "x", "rare"], ["x", "rare"], "q", **country_designs.KEYS)
+    m = made(vcov="cluster").fit(iq="q", seed=1, iB=19)
+    assert m.choices["value"]["dynamic"] and "rare_1" not in m.params
+    options = {"direct_effect": True, "time_effects": bool(m.choices["value"]["time_effects"])}
+    low = made(**options).EstPSTR(iq="q", gamma=m.gamma, c=m.c).coefficients(at="10%")["x"].iloc[0]
+    assert float(opening(m).split("x, plain FE ")[1].split()[0]) == pytest.approx(low, abs=1e-3)
+
+    def failing(*_):
+        raise pypstr.PSTRError("collinear")
+
+    monkeypatch.setattr(answer, "plain_fixed_effects", failing)
+    assert "There is no plain FE to compare with" in opening(m)

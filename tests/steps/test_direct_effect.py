@@ -186,3 +186,19 @@ def test_the_powers_of_q_cost_an_individuals_own_test_no_periods():
     moved = tests(frame.assign(y=frame["y"] + frame["q"] ** 3)).loc[table.index]
     # In so short a series an own transition can be degenerate, and rounding then decides the statistic.
     assert np.isclose(moved["statistic"], table["statistic"], rtol=1e-3).mean() > 0.85
+
+
+def test_the_slopes_are_compared_though_the_fit_dropped_a_term():
+    frame = drawn(jump=3)
+    q = frame["q"]
+    # Both tests find the transition. The dummy is 1 only at the lowest q, so it cannot switch.
+    frame = frame.assign(y=frame["y"] - 9 * (q > q.median()), x1=frame["x1"] + 5, x2=1.0 * (q < q.quantile(0.01)))
+    m = model(frame, ["x1", "x2"]).EstPSTR(iq="q", gamma=6 / q.std(), c="50%")
+    assert "x2_1" not in m.params and "The answer changes once it may." in " ".join(m.warnings)
+
+
+def test_a_comparison_that_cannot_be_made_is_said():
+    frame = drawn()
+    frame = frame[(frame["unit"] < frame["unit"].min() + 7) & (frame["year"] < frame["year"].min() + 2)]
+    m = model(frame).EstPSTR(iq="q", gamma=2 / frame["q"].std(), c="50%")
+    assert "beside such a shift they cannot be estimated" in " ".join(m.warnings)

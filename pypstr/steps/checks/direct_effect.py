@@ -12,16 +12,16 @@ import numpy as np
 from pypstr.arguments import quoted
 from pypstr.core.bootstrap.weights import SignStream
 from pypstr.core.bootstrap.wild import LinearDraws, SideBySide, draw, familywise_pvalue
-from pypstr.core.fit.estimate import Collinear
+from pypstr.core.covariance.cluster import Clustered
 from pypstr.core.fit.regularity import twins
 from pypstr.core.fit.switching import Switching
 from pypstr.core.inference.taylor import Expansion
 from pypstr.core.linalg.arrays import squares
 from pypstr.errors import PSTRError
-from pypstr.notes.kind import Note
-from pypstr.notes.rivals import PAPERS_MODEL
+from pypstr.notes.kind import Kind, Note
+from pypstr.notes.rivals import PAPERS_MODEL, PAPERS_MODEL_UNCHECKED
 from pypstr.results import Fit, Results
-from pypstr.steps.form import ModelForm
+from pypstr.steps.estimation import held_fit
 from pypstr.steps.options.estimator import estimator_for
 from pypstr.steps.rivals import LEVEL, tested_order
 
@@ -31,6 +31,8 @@ _DRAWS = 199
 _APART = 2
 # A slope has changed if it moves by this many of its standard errors beside the direct effect.
 _MOVED = 2.5
+# With fewer clusters those errors mean too little, and only the tests are compared.
+_FEWEST_CLUSTERS = 5
 
 
 def after_tests(results: Results, part: Literal["homogeneity", "homogeneity_bootstrap"]) -> Results:
@@ -52,9 +54,9 @@ def after_selection(results: Results) -> Results:
         return results
     first = chosen.decisions[0]
     changed = _disagree(first.pvalue, _pvalue(other, results.panel.tvars, _SELECTED_ORDER), first.level)
-    if not (changed or _slopes_move(other, results.require_fit("select"))):
+    if not (notes := _after_refit(results, other, results.require_fit("select"), changed)):
         return results
-    return replace(results, selection=replace(chosen, notes=(*chosen.notes, _warning(results))))
+    return replace(results, selection=replace(chosen, notes=(*chosen.notes, *notes)))
 
 
 def after_fit(results: Results) -> Results:
@@ -66,9 +68,9 @@ def after_fit(results: Results) -> Results:
     # Two transitions in one variable can make a bump, which a test of the first order misses.
     order = max(tested_order(results, fit), min(fit.q_variables.count(names[0]), _SELECTED_ORDER))
     pvalues = (_pvalue(one, names, order) for one in (results, other))
-    if not (_slopes_move(other, fit) or _disagree(*pvalues)):
+    if not (notes := _after_refit(results, other, fit, _disagree(*pvalues))):
         return results
-    return replace(results, fit=replace(fit, notes=(*fit.notes, _warning(results))))
+    return replace(results, fit=replace(fit, notes=(*fit.notes, *notes)))
 
 
 def _with_direct_effect(results: Results) -> Results | None:
@@ -83,8 +85,8 @@ def _with_direct_effect(results: Results) -> Results | None:
         return None
 
 
-def _warning(results: Results) -> Note:
-    return PAPERS_MODEL(names=quoted(results.panel.tvars, 3), dep=results.panel.dep)
+def _warning(results: Results, kind: Kind = PAPERS_MODEL) -> Note:
+    return kind(names=quoted(results.panel.tvars, 3), dep=results.panel.dep)
 
 
 def _disagree(one: float, other: float, level: float = LEVEL) -> bool:
@@ -110,20 +112,25 @@ def _pvalue(results: Results, names: Sequence[str], order: int) -> float:
     return familywise_pvalue(np.array(observed), drawn)
 
 
+def _after_refit(results: Results, other: Results, fit: Fit, changed: bool) -> tuple[Note, ...]:
+    """The warning, if the tests have `changed` or the slopes move; or else one that they could not be compared."""
+    try:
+        return (_warning(results),) * (changed or _slopes_move(other, fit))
+    except PSTRError:
+        return (_warning(results, PAPERS_MODEL_UNCHECKED),)
+
+
 def _slopes_move(other: Results, fit: Fit) -> bool:
     """At the fit's own γ and c. Slopes that the data do not bound, or that offset each other, move for any reason."""
     if not fit.q_variables or fit.unbounded or any(twins(fit.arrays, j) for j in range(len(fit.transitions))):
         return False
-    own = fit.arrays.estimate
-    try:
-        form = ModelForm.of_fit(other, fit)
-        held = form.switching.holding(fit.values[len(own.beta) :])
-        moved = other.estimator.estimate(other.panel.equation(held), own.theta, other.panel.layout.cluster_totals)
-    except (PSTRError, Collinear):
+    if other.panel.layout.clusters < _FEWEST_CLUSTERS:
         return False
-    names = sum(form.block_names, ())
-    at = len(other.panel.x) + np.flatnonzero([name in other.panel.indep_k for name in names])
-    before = fit.arrays.switching_beta[[name in other.panel.indep_k for name in sum(fit.block_names, ())]]
-    if len(at) != len(before) or other.panel.layout.clusters < 5:
-        return False
-    return bool(((moved.beta[at] - before) ** 2 > _MOVED**2 * squares(moved.influence[at])).any())
+    moved = held_fit(replace(other, covariance=Clustered()), fit)
+    errors = np.sqrt(squares(moved.arrays.estimate.influence))
+    for j, name in enumerate(sum(fit.block_names, ()), len(fit.arrays.x)):
+        if name in other.panel.indep_k and fit.labels[j] in moved.labels:
+            at = moved.labels.index(fit.labels[j])
+            if abs(moved.values[at] - fit.values[j]) > _MOVED * errors[at]:
+                return True
+    return False
