@@ -167,7 +167,7 @@ def _seo_shin(y: Floats, x: Floats, q: Floats) -> tuple[float, Floats]:
         return min(fits, key=lambda fit: fit[0])[1:]
 
     scores = step(np.eye(z.shape[0] * z.shape[1]))[2]
-    return step(np.linalg.inv(np.cov(scores)))[:2]
+    return step(np.linalg.inv(np.cov(scores)).astype(float))[:2]
 
 
 def roots(_: Claims, __: int) -> None:

@@ -44,7 +44,7 @@ class HalfPanel(ScoreTests):
     @property
     def description(self) -> str:
         rule = " (an odd number of rows is split both ways)" * self.odd
-        return f"{self.plain.description}, corrected by the half-panel jackknife{rule}"
+        return f"{self.plain.description}, with the slopes alone corrected by the half-panel jackknife{rule}"
 
     def span(self, equation: Equation, added: Sequence[Product], regressors: Floats) -> Floats:
         """The same extrapolation of each instrument, which takes the bias out of its product with the errors."""

@@ -93,7 +93,9 @@ class _Checks:
     def _baseline(self) -> Check:
         selection = self.base.results.selection
         pvalue = selection.decisions[0].pvalue if selection else self.base.pvalue(self._plain)
-        return self.base.compared(self._plain, pvalue, self.base.fit)
+        factors = self.base.results.panel.layout.factors
+        note = "The other rows start from its factors, and may miss a better fit." * bool(factors and factors.inherited)
+        return replace(self.base.compared(self._plain, pvalue, self.base.fit), note=note)
 
     def _on(self, kept: Mask | None = None, time_effects: bool = False) -> Results:
         panel, choices = self.base.results.panel, self._choices

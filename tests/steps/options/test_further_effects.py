@@ -15,7 +15,7 @@ from pypstr.model import results_of
 from pypstr.steps import setup
 from pypstr.steps.estimation import linear_fit
 from tests.r_reference.live import base_r
-from validation import further_effects
+from validation import country_designs, further_effects
 
 pytestmark = pytest.mark.filterwarnings("ignore::pypstr.PSTRWarning")
 KEYS = {"entity": "unit", "time": "year"}
@@ -323,3 +323,10 @@ def test_errors_are_doubted_beside_small_groups_that_span_clusters(individuals, 
     frame = further_effects.panel("region:year", individuals, 6, region, seed=0)
     fitted = further_effects.model(frame, "region:year", **options).EstPSTR()
     assert ("small-groups" in [note.code for note in fitted.warnings]) == warned
+
+
+@pytest.mark.parametrize("missing", [0, 5])
+def test_robustness_says_when_its_rows_start_from_the_baselines_factors(missing):
+    frame = country_designs.panel("factor", np.random.default_rng(0), 10, 16).iloc[missing:]
+    fitted = PSTR(frame, "y", "x", tvars="q", factors=1, **country_designs.KEYS).EstPSTR()
+    assert ("start from its factors" in fitted.robustness(seed=1, iB=19)["note"]["baseline"]) == bool(missing)
