@@ -6,10 +6,8 @@ import numpy as np
 
 from pypstr.core.inference.lm import log_pvalue
 from pypstr.errors import PSTRError
-from pypstr.results import Results
+from pypstr.results import SELECT_ORDER, Results
 from pypstr.steps.specification import homogeneity_tests
-
-_ORDER = 3
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ def best_candidate(results: Results) -> TriedVariable:
     if len(names) == 1:
         return TriedVariable(names[0])
     try:
-        tests = [found.by_order[_ORDER] for found in homogeneity_tests(results, _ORDER).homogeneity]
+        tests = [found.by_order[SELECT_ORDER] for found in homogeneity_tests(results, SELECT_ORDER).homogeneity]
     except PSTRError:  # too large for the test, and then for every method that tries a variable
         return TriedVariable(names[0])
     # As in `select`, the robust test ranks the candidates if it is defined for all that can be tested.

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from math import isclose, isnan
 
 from pypstr.report.words import p_equals
-from pypstr.results import Bootstrap, Decision, Results, Selection, Tests
+from pypstr.results import SELECT_ORDER, Bootstrap, Decision, Results, Selection, Tests
 
-_SELECT_ORDER = 3
 METHODS = {
     "WCB": "wild cluster bootstrap",
     "WB": "wild bootstrap",
@@ -83,4 +82,4 @@ def heterogeneity(results: Results) -> Evidence | None:
 def of_decision(decision: Decision, selection: Selection) -> Evidence:
     """A round of `select`, whose p-value allows for the number of candidates."""
     best = decision.candidates[0].variable
-    return Evidence(best, _SELECT_ORDER, decision.bootstrap, decision.pvalue, selection.draws, decision.one_step)
+    return Evidence(best, SELECT_ORDER, decision.bootstrap, decision.pvalue, selection.draws, decision.one_step)

@@ -8,6 +8,9 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.notes.kind import Note
 from pypstr.rcompat.stream import Seed
 
+# The paper's section 3.1 tests a cubic, and chooses between m = 1 and m = 2 from its three steps.
+SELECT_ORDER = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Tests:

@@ -25,9 +25,9 @@ from pypstr.errors import PSTRError
 from pypstr.notes import rivals as said
 from pypstr.notes.captions import captioned
 from pypstr.notes.kind import Note
-from pypstr.results import Fit, Results, Rivalry, RivalTest
+from pypstr.results import SELECT_ORDER, Fit, Results, Rivalry, RivalTest
 from pypstr.steps.rival_remedies import adding_curvature, adding_slopes
-from pypstr.steps.testing import Resampling
+from pypstr.steps.testing import Resampling, clusters_can_reject
 
 LEVEL = 0.05
 # With more regressors than this, those that do not switch enter only through products with those that do.
@@ -99,7 +99,7 @@ RIVALS = (
 def tested_order(results: Results, fit: Fit) -> int:
     """That of the test which chose the model, or else of the first transition: 2 for a symmetric one."""
     if results.selection or not fit.transitions:
-        return 3
+        return SELECT_ORDER
     return max(fit.transitions[0].m, 1 + (not fit.arrays.switching.shapes[0].monotone))
 
 
@@ -129,7 +129,7 @@ def _against_each(results: Results, fit: Fit, variable: str, level: float, resam
     for rival in RIVALS:
         terms = rival.terms(panel, variable)
         pairs += [(terms, transition), (transition, terms)]
-    cluster = resampling.reaches(panel.layout, level)
+    cluster = clusters_can_reject(panel.layout, level)
     observed, statistics = {}, []
     for place, (held, tested) in enumerate(pairs):
         if tested:

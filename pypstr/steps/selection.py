@@ -22,7 +22,7 @@ from pypstr.notes import specification as said
 from pypstr.notes.captions import captioned
 from pypstr.notes.factors import HIDDEN_SHOCKS
 from pypstr.notes.kind import Note
-from pypstr.results import TIME, Candidate, Decision, Fit, Results, Selection
+from pypstr.results import SELECT_ORDER, TIME, Candidate, Decision, Fit, Results, Selection
 from pypstr.steps import setup
 from pypstr.steps.checks.shocks import HIDES_SHOCKS
 from pypstr.steps.estimation import examined, global_fit, linear_fit, with_fit
@@ -30,10 +30,8 @@ from pypstr.steps.evaluation import KINDS, evaluate
 from pypstr.steps.form import ModelForm
 from pypstr.steps.options.factors import most_factors
 from pypstr.steps.specification import homogeneity_tests
-from pypstr.steps.testing import Resampling
+from pypstr.steps.testing import Resampling, clusters_can_reject
 
-# Section 3.1 tests a cubic, and chooses between m = 1 and m = 2 from its three steps.
-_ORDER = 3
 _HIDDEN_FACTORS = 2
 # From so many clusters one step does as well as a refit, and from so many rows × switching terms refits are slow.
 _ONE_STEP_CLUSTERS = 1000
@@ -93,7 +91,7 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
             f"iB={resampling.draws} draws cannot give a p-value as low as alpha={rule.alpha:g}. Use at least "
             f"{int(np.ceil(1 / rule.alpha)) - 1}; 999 is usual."
         )
-    results = homogeneity_tests(results, max(results.order, _ORDER))
+    results = homogeneity_tests(results, max(results.order, SELECT_ORDER))
     fit = linear_fit(results)
     decisions: list[Decision] = []
     notes: list[Note] = []
@@ -155,25 +153,26 @@ def _decide(results: Results, fit: Fit, level: float, resampling: Resampling) ->
     panel = results.panel
     evaluator, one_step = _tester(results, fit, resampling)
     tests = {
-        name: evaluator.ladder(q, _ORDER).joint(_ORDER).test() for name, q in zip(panel.tvars, panel.q, strict=True)
+        name: evaluator.ladder(q, SELECT_ORDER).joint(SELECT_ORDER).test()
+        for name, q in zip(panel.tvars, panel.q, strict=True)
     }
     usable = {name: test for name, test in tests.items() if np.isfinite(test.LM1_X)}
     if not usable and not fit.transitions:
         raise PSTRError(f"select cannot test homogeneity. {tests[panel.tvars[0]].reason} Let fewer regressors switch.")
-    cluster = resampling.reaches(panel.layout, level)
+    cluster = clusters_can_reject(panel.layout, level)
     decision = Decision(
         len(fit.transitions), level, np.nan, "WCB" if cluster else "WB", "HAC", (), None, one_step=one_step
     )
     if not usable:
         return decision
-    with resampling.running(f"select, round {len(fit.transitions) + 1}", 1) as run:
-        drawn = run.draw(evaluator.joint_draws([panel.column(name) for name in usable], _ORDER, cluster))
-    drawn, observed = drawn[:, _ORDER - 1 :: _ORDER], np.array([test.LM1_X for test in usable.values()])
+    label = f"select, round {len(fit.transitions) + 1}"
+    drawn = resampling.at_order(label, evaluator, [panel.column(name) for name in usable], SELECT_ORDER, cluster)
+    observed = np.array([test.LM1_X for test in usable.values()])
     logs, ranked_by = _log_pvalues(list(usable.values()))
     own = [pvalue(statistic, column) for statistic, column in zip(observed, drawn.T, strict=True)]
     candidates = sorted(map(Candidate, usable, usable.values(), logs, own), key=lambda one: one.log_pvalue)
-    ladder = evaluator.ladder(panel.column(candidates[0].variable), _ORDER)
-    steps, _ = _log_pvalues([ladder.sequential(m).test() for m in range(1, _ORDER + 1)])
+    ladder = evaluator.ladder(panel.column(candidates[0].variable), SELECT_ORDER)
+    steps, _ = _log_pvalues([ladder.sequential(m).test() for m in range(1, SELECT_ORDER + 1)])
     order = 2 if np.argmin(steps) == 1 else 1
     overall = familywise_pvalue(observed, drawn)
     return replace(decision, pvalue=overall, ranked_by=ranked_by, candidates=tuple(candidates), order=order)

@@ -13,6 +13,7 @@ from pypstr.core.bootstrap.dealing import Order
 from pypstr.core.bootstrap.weights import FEW_CLUSTERS, SignStream
 from pypstr.core.bootstrap.wild import Mapper, Statistic, draw, pvalue
 from pypstr.core.effects.layout import Layout
+from pypstr.core.estimators.base import Tester
 from pypstr.core.inference.lm import LMStatistics
 from pypstr.core.linalg.arrays import Floats
 from pypstr.data.panel import Panel
@@ -32,6 +33,11 @@ def _why(reason: str) -> Note:
     cause, *remedy = reason.partition("compat=")
     kind = said.SERIES_HAC if "single time series" in reason else said.NO_STATISTIC
     return kind(reason=cause.strip(), remedy="".join(remedy))
+
+
+def clusters_can_reject(layout: Layout, level: float) -> bool:
+    """Of the cluster bootstrap. About half the draws whose weights share a sign beat the sample."""
+    return 2.0**-layout.clusters <= level
 
 
 @dataclass(frozen=True)
@@ -62,9 +68,10 @@ class Resampling:
         """With a copy of the stream, for draws that must not move those that follow."""
         return replace(self, stream=deepcopy(self.stream))
 
-    def reaches(self, layout: Layout, level: float) -> bool:
-        """Whether the cluster bootstrap can reject. About half the draws whose weights share a sign beat the sample."""
-        return 2.0**-layout.clusters <= level
+    def at_order(self, label: str, tester: Tester, variables: list[Floats | None], order: int, cluster: bool) -> Floats:
+        """Draws of the joint test of one order, with a column for each variable."""
+        with self.running(label, 1) as run:
+            return run.draw(tester.joint_draws(variables, order, cluster))[:, order - 1 :: order]
 
     @contextmanager
     def running(self, label: str, bootstraps: int) -> Iterator["Run"]:
@@ -81,7 +88,7 @@ class Resampling:
             notes += (said.SERIES_BOOTSTRAP(),)
         elif self.signs_only and layout.individuals < FEW_CLUSTERS:
             notes += (said.COARSE_BOOTSTRAP(individuals=layout.individuals, distinct=2 ** (layout.individuals - 1)),)
-        elif not self.reaches(layout, 0.05):
+        elif not clusters_can_reject(layout, 0.05):
             notes += (said.WEAK_BOOTSTRAP(clusters=layout.clusters),)
         if any(np.isnan(statistic) for statistic, _, _ in rows):
             notes += (said.NO_BOOTSTRAP(),)

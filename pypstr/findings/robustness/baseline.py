@@ -14,7 +14,7 @@ from pypstr.results import Check, Fit, Results
 from pypstr.steps.estimation import global_fit, linear_fit
 from pypstr.steps.form import ModelForm
 from pypstr.steps.rivals import LEVEL, tested_order
-from pypstr.steps.testing import Resampling
+from pypstr.steps.testing import Resampling, clusters_can_reject
 
 # The whole range, since a transition may lie in a tail.
 _PERCENTILES = np.arange(101)
@@ -75,10 +75,9 @@ class Baseline:
         tests = [(q, tester.ladder(q, order).joint(order).test()) for q in map(panel.column, self.variables)]
         if not (usable := [(q, test.LM1_X) for q, test in tests if np.isfinite(test.LM1_X)]):
             raise PSTRError(tests[0][1].reason)
-        cluster = self.resampling.reaches(panel.layout, LEVEL)
-        with self.resampling.running("robustness", 1) as run:
-            drawn = run.draw(tester.joint_draws([q for q, _ in usable], order, cluster))
-        return familywise_pvalue(np.array([lm for _, lm in usable]), drawn[:, order - 1 :: order])
+        cluster = clusters_can_reject(panel.layout, LEVEL)
+        drawn = self.resampling.at_order("robustness", tester, [q for q, _ in usable], order, cluster)
+        return familywise_pvalue(np.array([lm for _, lm in usable]), drawn)
 
     def aside(self) -> "Baseline":
         """With a copy of the random stream, so that its draws move no other check's."""

@@ -9,10 +9,9 @@ from pypstr.notes.captions import captioned
 from pypstr.report.evidence import METHODS, paired
 from pypstr.report.regimes import Rename
 from pypstr.report.words import count, series
-from pypstr.results import Bootstrap, Results, Selection, Tests
+from pypstr.results import SELECT_ORDER, Bootstrap, Results, Selection, Tests
 
 _COLUMNS = ["df1", "LM1_X", "PV1_X", "LM1_F", "PV1_F", "LM2_X", "PV2_X", "LM2_F", "PV2_F", "WB_PV", "WCB_PV"]
-_SELECT_ORDER = 3
 # A block of rows: its title, and the asymptotic and bootstrap tests at each order.
 _Block = tuple[str, Tests | None, Bootstrap | None]
 
@@ -100,7 +99,7 @@ def choice(selection: Selection, rename: Rename = str) -> pd.DataFrame:
     frame = pd.DataFrame(rows, pd.MultiIndex.from_tuples(keys, names=["Null hypothesis", "Candidate"]))
     methods = series((METHODS[key] for key in dict.fromkeys(one.bootstrap for one in selection.decisions)), "or")
     note = (
-        f"Each round tests r transitions against r + 1 by the LM test of order {_SELECT_ORDER}. The p-values are from "
+        f"Each round tests r transitions against r + 1 by the LM test of order {SELECT_ORDER}. The p-values are from "
         f"the {methods}, with {count(selection.draws, 'draw')}."
     )
     if any(len(one.candidates) > 1 for one in selection.decisions):

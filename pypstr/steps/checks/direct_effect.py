@@ -20,12 +20,12 @@ from pypstr.core.linalg.arrays import squares
 from pypstr.errors import PSTRError
 from pypstr.notes.kind import Kind, Note
 from pypstr.notes.rivals import PAPERS_MODEL, PAPERS_MODEL_UNCHECKED
-from pypstr.results import Fit, Results
+from pypstr.results import SELECT_ORDER, Fit, Results
 from pypstr.steps.estimation import held_fit
 from pypstr.steps.options.estimator import estimator_for
 from pypstr.steps.rivals import LEVEL, tested_order
+from pypstr.steps.testing import clusters_can_reject
 
-_SELECTED_ORDER = 3
 _DRAWS = 199
 # P-values on either side of the level must also be this many times apart, which the draws' noise seldom makes them.
 _APART = 2
@@ -53,7 +53,7 @@ def after_selection(results: Results) -> Results:
     if chosen is None or (other := _with_direct_effect(results)) is None:
         return results
     first = chosen.decisions[0]
-    changed = _disagree(first.pvalue, _pvalue(other, results.panel.tvars, _SELECTED_ORDER), first.level)
+    changed = _disagree(first.pvalue, _pvalue(other, results.panel.tvars, SELECT_ORDER), first.level)
     if not (notes := _after_refit(results, other, results.require_fit("select"), changed)):
         return results
     return replace(results, selection=replace(chosen, notes=(*chosen.notes, *notes)))
@@ -66,7 +66,7 @@ def after_fit(results: Results) -> Results:
         return results
     names = list(dict.fromkeys(fit.q_variables))
     # Two transitions in one variable can make a bump, which a test of the first order misses.
-    order = max(tested_order(results, fit), min(fit.q_variables.count(names[0]), _SELECTED_ORDER))
+    order = max(tested_order(results, fit), min(fit.q_variables.count(names[0]), SELECT_ORDER))
     pvalues = (_pvalue(one, names, order) for one in (results, other))
     if not (notes := _after_refit(results, other, fit, _disagree(*pvalues))):
         return results
@@ -104,7 +104,7 @@ def _pvalue(results: Results, names: Sequence[str], order: int) -> float:
         hypothesis = results.estimator.ladder(linear, expansion).joint(order)
         if np.isfinite(value := hypothesis.test().LM1_X):
             observed.append(value)
-            statistics.append(LinearDraws.of(hypothesis, 2.0**-layout.clusters <= LEVEL))
+            statistics.append(LinearDraws.of(hypothesis, clusters_can_reject(layout, LEVEL)))
     if not observed:
         return np.nan
     statistic = panel.order_by_data().dealing(SideBySide(tuple(statistics)))
