@@ -58,6 +58,7 @@ def common_transition_by_individual(model: PSTR) -> pd.DataFrame:
     DataFrame
         A row an individual: the F `statistic`, `df`, `df2`, `pvalue`, and `pvalue_bh`, adjusted to control the false
         discovery rate (Benjamini and Hochberg 1995). `.attrs["simes"]` is Simes's (1986) p-value for all at once.
+        `.attrs["doubts"]` lists the individuals whose own transition is too poorly determined for the test.
 
     References
     ----------

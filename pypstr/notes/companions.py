@@ -6,6 +6,13 @@ VARIANT_UNDEFINED = Kind("variant-undefined", "{variants}: {reason}", "{remedy}"
 VARIANT_DOUBTFUL = Kind("variant-doubtful", "{variants}: {reason}", "{remedy}", rank=4)
 VARIANT_LIMITED = Kind("variant-limited", "{variants}: {reason}", "{remedy}", rank=7)
 INDIVIDUALS_NOT_TESTED = Kind("individuals-not-tested", "{count} of {total} individuals are not tested: {reason}", "")
+INDIVIDUALS_IRREGULAR = Kind(
+    "individual-tests-doubtful",
+    "For {count} of {total} individuals ({names}) the own transition is nearly a step or ends on a limit. Their tests "
+    "are unreliable, and can change with rounding.",
+    "For the panel as a whole, use common_transition (--diagnostics).",
+    rank=4,
+)
 INDIVIDUALS_CORRELATED = Kind(
     "individual-tests-doubtful",
     "The pooled model's residuals are serially correlated. Unless the individuals' own coefficients remove that, their "
@@ -45,7 +52,7 @@ MEAN_SLOPE_UNEVEN = Kind(
     "Read the mean group, which weights all individuals alike.",
     rank=3,
 )
-MEAN_SLOPE_DOUBTFUL = Kind("mean-slope-doubtful", "All four estimators are {reason}", "{remedy}", rank=2)
+MEAN_SLOPE_DOUBTFUL = Kind("mean-slope-doubtful", "These estimators are {reason}", "{remedy}", rank=2)
 
 THRESHOLD_AT_END = Kind(
     "threshold-at-end",

@@ -180,12 +180,14 @@ def test_the_powers_of_q_cost_an_individuals_own_test_no_periods():
         m = model(data, ["x1", "x2"], direct_effect=True).EstPSTR(iq="q", trim=0.15)
         return pypstr.diagnostics.common_transition_by_individual(m)
 
-    table = tests(frame).dropna()
+    with pytest.warns(pypstr.PSTRWarning, match="can change with rounding"):
+        table = tests(frame).dropna()
     # A mean, two slopes, three terms that switch, and γ and c for each slope.
     assert len(table) > 5 and table["df2"].mode()[0] == 15 - 1 - 2 - 3 - 4
-    moved = tests(frame.assign(y=frame["y"] + frame["q"] ** 3)).loc[table.index]
-    # In so short a series an own transition can be degenerate, and rounding then decides the statistic.
-    assert np.isclose(moved["statistic"], table["statistic"], rtol=1e-3).mean() > 0.85
+    moved = tests(frame.assign(y=frame["y"] + frame["q"] ** 3))
+    sound = table.index.difference(table.attrs["doubts"])
+    assert len(sound) > 3
+    np.testing.assert_allclose(moved["statistic"][sound], table["statistic"][sound], rtol=1e-3)
 
 
 def test_the_slopes_are_compared_though_the_fit_dropped_a_term():

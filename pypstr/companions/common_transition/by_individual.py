@@ -7,8 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from pypstr.arguments import quoted
 from pypstr.companions.common.regression import Regression
-from pypstr.companions.common_transition.pooled import ONE_REGRESSOR, separate_directions, shared_transition
+from pypstr.companions.common_transition.pooled import (
+    ONE_REGRESSOR,
+    separate_directions,
+    shared_transition,
+    why_too_sharp,
+)
 from pypstr.companions.serial_correlation.first_order import is_correlated
 from pypstr.core.effects.layout import Layout
 from pypstr.core.fit.fixed_effects import time_effects
@@ -34,6 +40,9 @@ def common_transition_by_individual(results: Results) -> pd.DataFrame:
     frame.attrs["reasons"] = {frame.index[i]: reason for i, reason in reasons.items()}
     for reason, count in pd.Series(list(reasons.values()), dtype=object).value_counts().items():
         warn(notes.INDIVIDUALS_NOT_TESTED(count=count, total=len(frame), reason=reason))
+    frame.attrs["doubts"] = doubts = list(frame.index[frame.attrs["doubts"]])
+    if doubts:
+        warn(notes.INDIVIDUALS_IRREGULAR(count=len(doubts), total=len(frame), names=quoted(map(str, doubts), 3)))
     if len(reasons) < len(frame) and is_correlated(regression):
         warn(notes.INDIVIDUALS_CORRELATED())
     return frame
@@ -44,16 +53,19 @@ def individual_tests(regression: Regression, powers: int = 0) -> tuple[pd.DataFr
     from scipy.stats import false_discovery_control
 
     values, reasons = np.full((regression.layout.individuals, 5), np.nan), {}
-    for i, series in enumerate(_series(regression, powers)):
-        result = _why_not(series) or _f_test(_refit(series))
+    doubts: list[int] = []
+    for i, pooled in enumerate(_series(regression, powers)):
+        result = _why_not(pooled) or _f_test(series := _refit(pooled))
         if isinstance(result, str):
             reasons[i] = result
         else:
             values[i, :4] = result
+            doubts += [i] * _is_irregular(series)
     tested = ~np.isnan(values[:, 3])
     values[tested, 4] = false_discovery_control(values[tested, 3])
     frame = pd.DataFrame(values, columns=["statistic", "df", "df2", "pvalue", "pvalue_bh"])
     frame.attrs["simes"] = float(frame["pvalue_bh"].min())  # min_j N·p_(j)/j
+    frame.attrs["doubts"] = doubts
     return frame, reasons
 
 
@@ -98,6 +110,11 @@ def _refit(series: Regression) -> Regression:
         locations += np.quantile(q, [0.25, 0.5, 0.75])[:, None] - locations.mean()
     ends = refine(SumOfSquares.of(series.layout, series.y, series.x, model), starts, box, ENOUGH, _ITERATIONS)
     return replace(series, theta=ends.theta[ends.ssr.argmin()])
+
+
+def _is_irregular(series: Regression) -> bool:
+    """On a limit or near a step the sum of squares is flat or jagged, and rounding can decide where the refit ends."""
+    return bool(np.any(Box.of(series.switching).stopped(series.theta)) or why_too_sharp(series, 1))
 
 
 def _f_test(series: Regression) -> Floats | str:

@@ -82,7 +82,7 @@ def common_transition_rows(regression: Regression) -> dict[str, Row]:
     df = int(rank(directions))
     if reason := _why_undefined(regression, df):
         return dict.fromkeys(VARIANTS, Row.undefined(reason))
-    doubt = _why_too_sharp(regression, df)
+    doubt = why_too_sharp(regression, df)
     unclustered = doubt or _why_too_short(layout, df)
     by_time = np.argsort(layout.slot, kind="stable")
     periods = Layout(layout.slot[by_time], layout.entity[by_time])
@@ -124,7 +124,7 @@ def _why_too_short(layout: Layout, df: int) -> str:
     return doubt if size > _TOLERABLE_SIZE else ""
 
 
-def _why_too_sharp(regression: Regression, df: int) -> str:
+def why_too_sharp(regression: Regression, df: int) -> str:
     """Z is proportional to g(1 − g), so only rows inside a transition inform the test."""
     weights = np.array([g.value * (1 - g.value) for g in regression.surface.transitions])
     inside = ratio(weights.sum(axis=1) ** 2, squares(weights)).sum()
