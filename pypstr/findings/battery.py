@@ -1,7 +1,7 @@
 """Every companion test and rival model that applies to a model, with what each suggests."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -23,6 +23,7 @@ from pypstr.findings.finding import Finding
 from pypstr.notes.listening import caught
 from pypstr.parallel import with_progress
 from pypstr.results import Results
+from pypstr.steps.checks.shocks import shocks_remedy
 
 # Rows times regressors above which a method is left for the user to call: those that simulate, and the others.
 MOST_SIMULATED_CELLS = 300_000
@@ -119,7 +120,8 @@ def _serial_correlation(subject: _Subject) -> Outcome:
 def _dependence(subject: _Subject) -> Outcome:
     table = cross_section_dependence(subject.results)
     reading = readings.DEPENDENCE_BESIDE_FACTORS if subject.results.choices.factors else readings.DEPENDENCE
-    return table, reading.of(table), []
+    advising = replace(reading, if_rejected=f"{reading.if_rejected} {shocks_remedy(subject.results)}")
+    return table, advising.of(table), []
 
 
 def _instruments(subject: _Subject) -> Outcome:

@@ -106,8 +106,7 @@ SERIAL_CORRELATION = Reading(
 DEPENDENCE = Reading(
     "Independence of the individuals",
     ("robust",),
-    "No test or standard error that takes them as independent holds, the cluster bootstrap among them. Make the model "
-    'with factors="auto" (--factors auto).',
+    "No test or standard error that takes them as independent holds, the cluster bootstrap among them.",
     "Shocks that only a few individuals share are hard to detect.",
     f"Only robust, {common_shocks.NAME}, allows for serial correlation and for estimated effects.",
     common_shocks.LEVEL,
@@ -115,7 +114,7 @@ DEPENDENCE = Reading(
 DEPENDENCE_BESIDE_FACTORS = replace(
     DEPENDENCE,
     null="Independence of the individuals, beside the factors,",
-    if_rejected="Common shocks remain. Make the model with more factors (--factors).",
+    if_rejected="Common shocks remain.",
     if_kept="The level is low because the test rejects too often once factors are estimated.",
     level=LEVEL_AFTER_FACTORS,
 )

@@ -11,12 +11,13 @@ from pypstr.data.own_lags import has_past
 from pypstr.data.terms.names import spelt_as
 from pypstr.errors import PSTRError
 from pypstr.results import Results
+from pypstr.steps.checks.shocks import shocks_remedy
 
 
 def linear_regression(results: Results) -> Regression:
     """y on `indep`, whatever has been fitted."""
     panel = results.panel
-    return Regression(panel.layout, panel.y, panel.x, has_past=has_past(panel))
+    return Regression(panel.layout, panel.y, panel.x, has_past=has_past(panel), shocks_remedy=shocks_remedy(results))
 
 
 def current_regression(results: Results) -> Regression:
@@ -26,7 +27,8 @@ def current_regression(results: Results) -> Regression:
         return linear_regression(results)
     arrays = fit.arrays
     past = has_past(results.panel, *fit.q_variables)
-    return Regression(arrays.layout, arrays.y, arrays.x, arrays.switching, arrays.estimate.theta, past)
+    remedy = shocks_remedy(results)
+    return Regression(arrays.layout, arrays.y, arrays.x, arrays.switching, arrays.estimate.theta, past, remedy)
 
 
 def transition_regression(results: Results, caller: str) -> Regression:

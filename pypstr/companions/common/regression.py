@@ -31,6 +31,7 @@ class Regression:
     switching: Switching = field(default_factory=Switching)
     theta: Floats = field(default_factory=lambda: np.zeros(0))
     has_past: bool = False  # of y, in any guise that the panel knows of
+    shocks_remedy: str = ""  # that the user's model can take
 
     @cached_property
     def surface(self) -> Surface:

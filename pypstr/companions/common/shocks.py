@@ -9,7 +9,6 @@ from pypstr.steps.checks.shocks import shows_shocks
 
 SHOCKS = "unreliable, because the individuals share shocks, and the method takes them as independent."
 _TIME_EFFECTS = "time_effects=True (--time-effects) removes shocks that hit all alike."
-_FACTORS = 'Make the model with factors="auto" (--factors auto).'
 
 
 def shares_shocks(regression: Regression) -> bool:
@@ -18,20 +17,15 @@ def shares_shocks(regression: Regression) -> bool:
     return not regression.why_untestable and shows_shocks(layout, shock_test(layout, regression.residuals))
 
 
-def shocks_remedy(regression: Regression, takes_factors: bool = True) -> str:
-    """A method that refuses factors must not advise them."""
-    if not takes_factors:
-        return "" if regression.layout.time_effects else _TIME_EFFECTS
-    return _FACTORS if regression.layout.factors is None else "Make the model with more factors (--factors)."
-
-
 def doubted_if_shocks(
     regression: Regression, rows: dict[str, Row], but: Iterable[str] = (), takes_factors: bool = True
 ) -> dict[str, Row]:
     """`regression` has the residuals to judge by; the variants in `but` allow for common shocks."""
     if not shares_shocks(regression):
         return rows
-    return doubting(rows, (name for name in rows if name not in but), SHOCKS, shocks_remedy(regression, takes_factors))
+    # A method that refuses factors must not advise them.
+    remedy = regression.shocks_remedy if takes_factors else _TIME_EFFECTS * (not regression.layout.time_effects)
+    return doubting(rows, (name for name in rows if name not in but), SHOCKS, remedy)
 
 
 def doubted_if_grouped(regression: Regression, rows: dict[str, Row], names: Iterable[str]) -> dict[str, Row]:

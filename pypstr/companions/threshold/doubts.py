@@ -7,7 +7,7 @@ import numpy as np
 
 from pypstr import arguments
 from pypstr.companions.common.regression import Regression
-from pypstr.companions.common.shocks import shares_shocks, shocks_remedy
+from pypstr.companions.common.shocks import shares_shocks
 from pypstr.companions.common.support import takes_individuals_as_independent
 from pypstr.companions.threshold.fit import Origin
 from pypstr.companions.threshold.location import Located
@@ -22,6 +22,7 @@ from pypstr.notes import companions as notes
 from pypstr.notes.kind import Note
 from pypstr.results import Results
 from pypstr.steps.checks.estimator import dynamic_remedy, instrument_warnings, lagged_instrument_warnings, validity_at
+from pypstr.steps.checks.shocks import shocks_remedy
 
 # A regime's clustered errors are flagged if its rows amount to fewer clusters of equal size than this.
 _THIN = 5
@@ -39,7 +40,7 @@ def about_data(results: Results, found: Located, model: Regression, tvar: str) -
         else:
             yield from lagged_instrument_warnings(results)
     if takes_individuals_as_independent(results) and shares_shocks(model):
-        yield notes.THRESHOLD_SHOCKS(remedy=shocks_remedy(model))
+        yield notes.THRESHOLD_SHOCKS(remedy=shocks_remedy(results))
 
 
 def about_instruments(origin: Origin, thresholds: Floats, tvar: str) -> Iterator[Note]:

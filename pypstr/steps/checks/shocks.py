@@ -36,10 +36,11 @@ def shock_warnings(results: Results, fit: Fit) -> Iterator[Note]:
         return
     factors, pvalue = results.factors, "< 0.001" if test.pvalue < 0.001 else f"= {test.pvalue:.3f}"
     beside = f" beside {factors.description}" if factors and factors.count else ""
-    yield said.COMMON_SHOCKS(beside=beside, test=NAME, pvalue=pvalue, remedy=_remedy(results))
+    yield said.COMMON_SHOCKS(beside=beside, test=NAME, pvalue=pvalue, remedy=shocks_remedy(results))
 
 
-def _remedy(results: Results) -> str:
+def shocks_remedy(results: Results) -> str:
+    """What this model, with its size and its options, can do about common shocks."""
     layout, choices, factors = results.panel.layout, results.choices, results.factors
     if (marked_periods(layout, results.panel.x) >= 0).any():
         return said.INSTEAD_OF_DUMMIES

@@ -9,7 +9,7 @@ import pytest
 import pypstr
 from pypstr import alternatives, diagnostics
 from pypstr.companions.threshold.model import quick_threshold
-from pypstr.findings.battery import run_all
+from pypstr.findings.battery import _dependence, _Subject, run_all
 from pypstr.model import results_of
 from tests.companions import textbook
 from tests.companions.panels import X, draw, model
@@ -109,3 +109,15 @@ def test_the_jackknife_of_the_mean_slopes_leaves_out_each_individual():
     found = alternatives.heterogeneous_slopes(model(frame, vcov="jackknife"))
     without = (alternatives.heterogeneous_slopes(model(frame[frame.unit != i])).params for i in range(6))
     pd.testing.assert_frame_equal(found.std_errors, sum((part - found.params) ** 2 for part in without) ** 0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [({}, 'factors="auto"'), ({"instruments": {"x": "z"}}, 'factors="cce"'), ({"dynamic": "gmm"}, "time_effects=True")],
+)
+def test_the_advice_on_common_shocks_is_what_the_model_can_take(options, advice):
+    frame = country_designs.panel("shock", np.random.default_rng(0), 30, 20).eval("z = x + q**2")
+    made = pypstr.PSTR(frame, "y", ["lag(y)", "x"], "x", "q", **country_designs.KEYS, **options)
+    (warning,) = (one for one in alternatives.threshold_model(made, draws=0).warnings if "share shocks" in one)
+    assert advice in warning
+    assert advice in _dependence(_Subject(results_of(made.EstPSTR()), None, 1))[1]
