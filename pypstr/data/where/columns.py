@@ -148,6 +148,8 @@ Column = Numbers | Dates | Labels
 
 def typed(column: pd.Series, name: str, is_time: bool) -> Column:
     """By what the cells hold, whatever container pandas keeps them in."""
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
     missing = column.isna().to_numpy()
     try:
         if isinstance(column.dtype, pd.CategoricalDtype):

@@ -27,6 +27,8 @@ _ARITHMETIC: _Operators = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.m
 _ARITHMETIC |= {ast.Mod: np.mod, ast.FloorDiv: np.floor_divide, ast.Pow: np.power}
 _FUNCTIONS: dict[str, np.ufunc] = {"abs": np.abs, "log": np.log, "ln": np.log, "log10": np.log10, "exp": np.exp}
 _FUNCTIONS |= {"sqrt": np.sqrt, "floor": np.floor, "mod": np.mod}
+_OF_TEXT: dict[str, Callable[[str, str], bool]] = {"startswith": str.startswith, "endswith": str.endswith}
+_OF_TEXT |= {"contains": operator.contains}
 _UNDEFINED_AT_ZERO = (np.divide, np.floor_divide, np.log, np.log10)
 
 
@@ -57,9 +59,19 @@ class Condition:
                     one, before = self._compared(before, sign, right, node)
                     truth = one if truth is None else truth & one
                 return truth
-            case ast.Call(ast.Name("startswith" | "endswith" as name), [part, ast.Constant(str(text))]):
-                if isinstance(column := self._value(part), Labels):
-                    return _known(column.by_row([getattr(str(one), name)(text) for one in column.labels]), column)
+            case ast.Call(ast.Name(name), [part, ast.Constant(str(text))], []) if name.lower() in _OF_TEXT:
+                # To pandas, what `contains` looks for is a pattern, so only plain words mean the same here.
+                plain = name != "contains" or not set(text) & set(r".^$*+?{}[]\|()")
+                if plain and isinstance(column := self._value(part), Labels):
+                    return _known(
+                        column.by_row([_OF_TEXT[name.lower()](str(one), text) for one in column.labels]), column
+                    )
+            case ast.Call(ast.Name("isfinite"), [part], []) if np.ndim(numbers := self._number(part)):
+                return _known(np.asarray(np.isfinite(numbers)))
+            case ast.Call(ast.Name("missing"), [part], []) if isinstance(column := self._value(part), Column):
+                # To Stata, empty text is missing.
+                empty = isinstance(column, Labels) and column.by_row([one == "" for one in column.labels])
+                return _known(column.missing | empty)
             case ast.Name() | ast.Call(ast.Name("lag")):
                 dummy = self._value(node)
                 if isinstance(dummy, Numbers) and np.isin(dummy.values[~dummy.missing], (0, 1)).all():

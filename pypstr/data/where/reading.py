@@ -19,14 +19,18 @@ _MOST_CHARACTERS, _MOST_OPERATIONS, _MOST_VALUES = 300_000, 1_000, 100_000
 _SIGNS = {"&&": " and ", "&": " and ", "||": " or ", "|": " or ", "!": " not ", "~": " not ", "%in%": " in ", "^": "**"}
 _SIGNS |= {"=": "==", "~=": "!=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">=", "−": "-", "is.na": "isna"}
 _SIGNS |= {"AND": "and", "OR": "or", "NOT": "not", "IN": "in", "TRUE": "True", "FALSE": "False"}
+_SIGNS |= {"%%": "%", "%/%": "//", "is.nan": "isna", "is.finite": "isfinite", "as.Date": "Timestamp"}
 _SIGNS |= {"#": "$"}  # Python would take what follows # for a comment, and cannot read a $.
 _TOKEN = re.compile(
     rf"(?P<text>{STRING.pattern})|‘(?P<curly>[^‘’]*)’|“(?P<double>[^“”]*)”"
     r"|(?P<space>(?:\\(?=\r?\n)|\s)+)|(?<![\w.])(?P<first>\d{1,18}):(?P<last>\d{1,18})(?![\w.])"
-    r"|(?P<sign>[!~=]?=|<) *\.(?!\w)|(?P<keyword>, *k *=(?!=))"
-    r"|\b(?:is\.na|AND|OR|NOT|IN|TRUE|FALSE)\b|%in%|<>|[<>=!~]=|&&?|\|\|?|[!~=#^≠≤≥−]"
+    r"|(?P<sign>[!~=>]?=|<) *\.(?!\w)|(?P<keyword>, *k *=(?!=))"
+    r"|(?<![\w.])(?P<whole>\d{1,18})L\b|\b(?:is\.(?:nan?|finite)|as\.Date|AND|OR|NOT|IN|TRUE|FALSE)\b"
+    r"|%(?:in|/)?%|<>|[<>=!~]=|&&?|\|\|?|[!~=#^≠≤≥−]"
 )
-_MISSING = {"isna": True, "isnull": True, "missing": True, "mi": True, "notna": False, "notnull": False}
+_MISSING = {"isna": True, "isnull": True, "isnan": True, "notna": False, "notnull": False}
+# They change nothing here. A list of an array's values prints as [np.int64(1), np.int64(2)].
+_WRAPPERS = re.compile(r"I|list|Timestamp|to_datetime|str_|u?int(8|16|32|64)|float(32|64)")
 _OPERATIONS = (ast.cmpop, ast.BinOp, ast.Call, ast.Not, ast.Attribute)
 
 
@@ -67,7 +71,9 @@ def _respelt(found: re.Match[str]) -> str:
         first, last = sorted((int(found["first"]), int(found["last"])))
         return f"range({first}, {last + 1})"
     if found["sign"]:  # Stata's x < . and x == .
-        return " is None" if found["sign"] in ("=", "==") else " is not None"
+        return " is None" if found["sign"] in ("=", "==", ">=") else " is not None"
+    if found["whole"]:  # R's 1990L
+        return found["whole"]
     return " " if found["space"] else "," if found["keyword"] else _SIGNS.get(found[0], found[0])
 
 
@@ -86,6 +92,13 @@ class _Dialects(ast.NodeTransformer):
                 return ast.Call(ast.Name(part), [self.visit(column)], [])
         return node
 
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        self.generic_visit(node)
+        match node.ops, node.comparators:
+            case [ast.Eq() | ast.NotEq() as sign], [ast.List()]:  # as in pandas' query
+                node.ops = [ast.In() if isinstance(sign, ast.Eq) else ast.NotIn()]
+        return node
+
     def visit_Call(self, node: ast.Call) -> ast.AST:
         match node.func:
             case ast.Name(name) | ast.Attribute(ast.Name("np" | "pd"), name):
@@ -100,6 +113,11 @@ class _Dialects(ast.NodeTransformer):
         match name, arguments:
             case _, [column] if name in _MISSING:
                 return ast.Compare(column, [ast.Is() if _MISSING[name] else ast.IsNot()], [ast.Constant(None)])
+            case "missing" | "mi", [_, *_]:  # Stata's, of any of them
+                return ast.BoolOp(ast.Or(), [ast.Call(ast.Name("missing"), [one], []) for one in arguments])
+            case _, [ast.Constant() | ast.UnaryOp() | ast.List() | ast.Compare() as inner] if _WRAPPERS.fullmatch(name):
+                if name == "I" or not any(isinstance(node, ast.Name) for node in ast.walk(inner)):
+                    return inner
             case "between" | "inrange", [column, low, high]:
                 return ast.Compare(low, [ast.LtE(), ast.LtE()], [column, high])
             case "isin" | "inlist", [column, *values] if values:
@@ -108,6 +126,9 @@ class _Dialects(ast.NodeTransformer):
                 return _flat(arguments)
             case "range", [*ends] if 0 < len(ends) <= 3 and all(_is_whole(end) for end in ends):
                 return self._range([ast.literal_eval(end) for end in ends])
+            case "seq", [ast.Constant(int(first)), ast.Constant(int(last)), *step] if first <= last:
+                if len(step) < 2 and all(isinstance(one, ast.Constant) and _is_whole(one) for one in step):
+                    return self._range([first, last + 1, *map(ast.literal_eval, step)])
         return ast.Call(ast.Name(name), arguments, [])
 
     def _range(self, ends: list[int]) -> ast.List:
@@ -121,7 +142,9 @@ class _Dialects(ast.NodeTransformer):
 
 
 def _is_whole(node: ast.expr) -> bool:
-    return isinstance(node, ast.Constant) and isinstance(node.value, int)
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        node = node.operand
+    return isinstance(node, ast.Constant) and type(node.value) is int
 
 
 def _flat(nodes: list[ast.expr]) -> ast.List:
