@@ -28,23 +28,35 @@ _COUNTRIES = re.compile(
     "ghana|greece|hungary|iceland|india|indonesia|ireland|israel|italy|japan|kenya|korea|latvia|lithuania|luxembourg|"
     "malaysia|mali|mexico|morocco|namibia|netherlands|new zealand|nigeria|norway|pakistan|peru|philippines|poland|"
     "portugal|romania|russia|saudi arabia|senegal|singapore|slovakia|slovenia|south africa|spain|sweden|switzerland|"
-    "tanzania|thailand|tunisia|turkey|türkiye|uganda|ukraine|united kingdom|united states|uruguay|vietnam|zambia"
+    "tanzania|thailand|tunisia|turkey|türkiye|uganda|ukraine|united kingdom|united states|uruguay|vietnam|zambia|"
+    # Some from each region, for a panel of small countries.
+    "armenia|azerbaijan|bahrain|barbados|belarus|benin|bhutan|botswana|burkina faso|cambodia|costa rica|el salvador|"
+    "fiji|gabon|guatemala|honduras|iraq|jamaica|kazakhstan|kuwait|malawi|mozambique|nepal|niger|oman|qatar|rwanda|"
+    "samoa|serbia|south korea|sri lanka|togo|uzbekistan|zimbabwe"
 )
 _UNCODED = re.compile(
     r"kosovo|taiwan|ussr|czechoslovakia|yugoslavia|(east|west) germany|serbia.*|.*islands?|northern cyprus|somaliland"
 )
 
-_SIDE = r"(north|south|east|west|central|middle|other)(ern)?"
-_CONTINENT = r"(africa|americas?|asia|europe|oceania|(the )?caribbean|(the )?pacific|eurasia|mediterranean)"
-_REGION = rf"({_SIDE}[ -]){{0,2}}{_CONTINENT}"
+_SIDE = r"((north|south|east|west)(ern)?|central|middle|other|rest of|emerging|developing|advanced|s\. & cent\.)"
+_CONTINENT = r"(africa|americas?|(austral|eur)?asia|europe|oceania|(the )?(caribbean|pacific)|mediterranean|hemisphere)"
+_REGION = rf"({_SIDE}([ -]| (&|and) )?){{0,3}}{_CONTINENT}"
+_BLOCS = (
+    "cis|nafta|usmca|bri+cs|opec|non-opec|efta|oecde|wxoecd|gcc|menap?|cemac|waemu|ecowas|sadc|comesa|eac|sacu|"
+    "mercosur|caricom|apec|benelux|ldcs|sids|emdes?|eu|gulf cooperation council"
+)
 _TOTALS = re.compile(
-    r"(world|total|rest of (the )?world|cis|nafta|usmca|bri+cs|opec|non-opec|efta|oecde|wxoecd|eu\d*oecd)( ?[(+-].*)?"
-    r"|.*\b(countries|economies|regions|income|small states|developing states|dividend|situations|excluding|aggregate"
-    r"|(monetary|currency|african) union|human development)\b.*"
-    r"|(euro ?(area|zone)|european (union|economic area|free trade)|(non-)?oecd|ida|ibrd|asean)\b.*"
-    r"|(ea|eu|eea|oecd|g)[ _-]?(7|[12]\d)(_?\w+| ?\(.*)?|arab (world|states)|not classified"
-    rf"|(?!south africa\b|pacific$|mediterranean$){_REGION}(([ -]|,? (&|and) ){_REGION})?( \(.*| \+ .*)?"
-    r"|africa (eastern and southern|western and central)|sub-saharan africa.*|latin america.*|south asia.*"
+    rf"(world|monde|welt|mundo|(grand )?total|rest of (the )?world|{_BLOCS}|eu\d*oecd)( ?[(+-].*| excl.*)?"
+    r"|.*\b(countries|economies|regions|income|small states|developing states|dividend|situations|aggregate|g-(7|20)"
+    r"|(monetary|currency|african) union|human development|(arab|independent|african|baltic) states|offshoots"
+    r"|(african|monetary|development|european) community|(oil|fuel) (exporters|importers|producers))\b.*"
+    rf"|(?!(the )?({_COUNTRIES.pattern}|cyprus)\b).*\bexcluding\b.*|(total|of which:|other) (world|oecd|{_BLOCS})"
+    r"|(euro ?(area|zone|raum)|european (union|economic area|free trade)|(non[ -])?(oecd|ocde)|ida|ibrd|asean"
+    r"|zon[ea] (del )?euro|uni[oó]n europ\w+|europäische union|group of (seven|twenty)|major (seven|five))\b.*"
+    r"|(ea|eu|eea|oecd|g)[ _-]?([679]|[123]\d)(_?\w+| ?\(.*)?|arab (world|league)|not classified"
+    r"|global|((world|global|eu) )?average|(african|european) region|region of the americas|(total|other) middle east"
+    rf"|(?!south africa\b|pacific$|mediterranean$)(total )?{_REGION}(([ -]|,? (&|and) ){_REGION})?( region| [(+].*)?"
+    r"|africa (eastern and southern|western and central)|sub[ -]?saharan africa.*|latin america.*|south asia.*"
     r"|central europe and the baltics|middle east\b.*|emerging (and developing|market).*|caucasus and central asia.*"
     r"|australia (&|and) new zealand|melanesia|polynesia|.* \((who|fao|un|un sdg|sdg|wb|ilo|ei|eia|gcp|unicef)\)"
 )
@@ -52,16 +64,19 @@ _TOTAL_CODES = re.compile(
     # The World Bank, the IMF, the OECD, Eurostat and the UNDP.
     "AFE|AFW|ARB|CEB|CSS|EAP|EAR|EAS|ECA|ECS|EMU|EUU|FCS|HIC|HPC|IBD|IBT|IDA|IDB|IDX|INX|LAC|LCN|LDC|LIC|LMC|LMY|LTE|"
     "MEA|MIC|MNA|NAC|OED|OSS|PRE|PSS|PST|SAS|SSA|SSF|SST|TEA|TEC|TLA|TMN|TSA|TSS|UMC"
-    r"|GX?\d{1,3}|W|W00|OAVG|OTO|OECD\w+|G7M|EA|EU|EEA|EU_V|ZZ[A-K]\.\w+"
+    r"|DEA|DEC|DLA|DMN|DSA|DSS|SID|GX?\d{1,3}|W|W00|OAVG|OTO|OECD\w+|G7M|EA|EU|EEA|EU_V|ZZ[A-K]\.\w+"
+    r"|DAE|OIL|R[OW][WD]|NMEC|W_X|WXD|A5M|G4E|_T|TOT|EXT_EU\w+|WRL_REST"
+    # The IMF's DataMapper, the ILO and Our World in Data.
+    r"|WEOWORLD|ADVEC|OEMDC|EURO|MAE|OAE|AS5|EDE|MECA|(AF|AP|EU|ME|NM|SM|SS|WH)Q|X\d\d|(WB|WHO|UNS?)_[A-Z]+"
 )
 # The BIS, the ECB and the World Bank. ZG would also be the canton of Zug.
-_TWO_LETTER_TOTALS = re.compile(r"\d[A-Z]|[A-Z]\d|X[C-HJL-QT-W]|Z[FJQT]|OE")
+_TWO_LETTER_TOTALS = re.compile(r"\d[A-Z]|[A-Z]\d|X[C-HJL-QT-W]|Z[FJQT]|OE|WO")
 _ALWAYS = re.compile(
     r"world|wld|euro ?(area|zone).*|european union.*|oecd( members| total| - total)?|eu27_2020"
     r"|owid_(wrl|afr|asi|eur|nam|sam|oce|eu27|hic|lic|lmc|umc)"
 )
 _MOST_PLACES = 5_000  # More individuals are firms or people, even where the regions of Europe are listed.
-_CODE_AND_NAME = re.compile(r"\w{2,9}: ?(.+)")
+_AROUND_NAME = re.compile(r"^\w{2,9}: ?(?=.)| \[\w+\]$|, (the|(\w+ )?(republic|kingdom) of( the)?)$")
 _FIRM = re.compile(r"(?i)(firm|company|bank|ticker|gvkey|cusip)([ _.]?(id|name|code))?")
 _NAMES_ENTITY = re.compile(
     r"(?i)(?!.*(region|group|continent|income|currency|partner)).*(name|label|country|area|entity|economy|location|code|iso|geo).*"
@@ -137,6 +152,5 @@ def _texts(labels: Iterable[object]) -> list[str]:
 
 
 def _name(text: str) -> str:
-    """In small letters, and without the code of "XM: Euro area"."""
-    found = _CODE_AND_NAME.fullmatch(text)
-    return (found[1] if found else text).strip().lower()
+    """In small letters, and without the rest of "XM: Euro area", "World [WLD]" or "Poland, Republic of"."""
+    return _AROUND_NAME.sub("", text.strip().lower()).strip()

@@ -118,8 +118,10 @@ def is_period(text: str) -> bool:
 
 
 def frequency(text: str) -> str:
-    """One of FREQUENCIES, or "" for what is no period."""
+    """One of FREQUENCIES, or "" for what is no period, or spans several years as FAOSTAT's 2000-2002 does."""
     kind, fields = _match(_plain(text))
+    if kind == "year" and (span := _SPAN.fullmatch(_plain(text))) and int(span[2]) > int(span[1]) + 1:
+        return ""
     if kind == "part":
         return {2: "S", 4: "Q", 12: "M"}[_PER_YEAR[fields["unit"]]]
     return {"year": "A", "week": "W", "code": "M", "date": "D", "day and month": "D"}.get(kind, "")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pypstr.data.aggregates import holds_countries
 from pypstr.data.files.names import fitting_names, listed
 from pypstr.data.period_text import is_period, read_periods
 from pypstr.errors import PSTRError
@@ -60,6 +61,8 @@ def _variables_like_periods(found: Across) -> Across:
 
 def entities_across(names: Sequence[str]) -> Across:
     """Columns such as debt_Chad, gov_debt_Costa_Rica or, where only the individuals have capitals, Chad_debt."""
+    if holds_countries(names) and not any("_" in name for name in names):  # South Korea, South Africa, Chile
+        return {}
     cuts = {name: [(name[: at.start()], name[at.end() :]) for at in _JOINT.finditer(name)] for name in names}
     cuts = {name: inner for name, pairs in cuts.items() if (inner := [pair for pair in pairs if all(pair)])}
     if sum(pairs[0][0][0].isupper() and pairs[-1][1].islower() for pairs in cuts.values()) > 0.75 * len(cuts):

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 
-from pypstr.data.aggregates import is_country_code
+from pypstr.data.aggregates import holds_countries, is_country_code
 from pypstr.data.files.headings import SECTION
 from pypstr.data.files.names import fitting_names, listed
+from pypstr.data.files.options import option
 from pypstr.data.files.tables import RawTable
+from pypstr.data.period_text import frequency, is_period
 from pypstr.errors import PSTRError
 
 # The likeliest first.
@@ -18,6 +21,7 @@ VARIABLE_NAMES = ("Indicator Code", "Series Code", "WEO Subject Code", "Indicato
 VALUE_NAMES = ("OBS_VALUE", "Value", "values")
 _WEO_NAMES = {"WEO Subject Code", "Subject Descriptor", "Estimates Start After"}
 _JOINED = re.compile(r"([^\\]+)\\(\w+)")
+_MARKED_YEAR = re.compile(r"(?i)((?:19|20)\d\d) ?(?:\*+|\(?(?:[efpr]|est\.?|proj\.?)\)?)")
 _INDENT = r"^(?:·\s+)+"
 
 _LAST_ACTUAL = re.compile(r"(?i)estimates start after|latest_actual_annual_data(:.*)?|lastactualdate")
@@ -38,7 +42,7 @@ def usual(candidates: Sequence[str], names: Sequence[str]) -> str | None:
 
 def forecast_notes(frame: pd.DataFrame) -> list[str]:
     """For an outlook, which runs on into the future with nothing in its cells to say so."""
-    sources = " ".join(str(frame[name].iloc[0]) for name in frame if _SOURCE.fullmatch(name))
+    sources = " ".join(str(one) for name in frame if _SOURCE.fullmatch(name) for one in frame[name].unique())
     outlook = next((title for sign, title in _OUTLOOKS.items() if re.search(sign, sources)), None)
     last = next(filter(_LAST_ACTUAL.fullmatch, frame.columns), None)
     if not (outlook or last or not _WEO_NAMES.isdisjoint(frame.columns)):
@@ -52,6 +56,28 @@ def forecast_notes(frame: pd.DataFrame) -> list[str]:
     commonest = years.mode().min()
     spread = f" for the most series, and runs from {years.min()} to {years.max()}" * (years.nunique() > 1)
     return [f"{start}. The last actual year is {commonest}{spread}: leave the later ones out with where (--where)."]
+
+
+def future_notes(frame: pd.DataFrame, entity: str | None, time: str | None) -> list[str]:
+    """For an outlook that does not name itself, as those of the IMF's DataMapper and of AMECO do not."""
+    if entity is None or time is None or frame[time].dtype.kind != "i":
+        return []
+    last = frame[time][frame.select_dtypes(float).notna().any(axis=1)].max()
+    if not (date.today().year < last <= 2100 and holds_countries(frame[entity].unique()[:500])):
+        return []
+    return [f"The figures run to {last:.0f}, so the last years are forecasts: leave them out with where (--where)."]
+
+
+def span_notes(periods: pd.Series) -> list[str]:
+    """FAOSTAT lists means over three years among single years. A span counts by its start, so the two collide."""
+    labels = [label for label in periods.unique() if isinstance(label, str)]
+    starts = {label[:4]: label for label in labels if re.fullmatch(r"\d{4}-\d{4}", label) and not frequency(label)}
+    if (year := next((label for label in labels if label in starts), None)) is None:
+        return []
+    return [
+        f"Column {periods.name!r} has both years and spans, such as {year!r} and {starts[year]!r}, which a model takes "
+        f"for one period. Keep the years with {option('keep', {'FREQ': 'A'})}, or keep only series that have spans."
+    ]
 
 
 def unpack_dimensions(table: RawTable, notes: list[str]) -> RawTable:
@@ -69,6 +95,7 @@ def unpack_dimensions(table: RawTable, notes: list[str]) -> RawTable:
     if not frame.columns.is_unique:
         raise PSTRError(f"Two columns are named {frame.columns[frame.columns.duplicated()][0]!r}. Rename one of them.")
     frame = _with_imf_codes(_with_fao_years(_without_oecd_headings(frame, notes), notes))
+    frame = _with_plain_years(frame, notes)
     weo = not _WEO_NAMES.isdisjoint(frame.columns)
     return replace(table, frame=frame, presumes_point=table.presumes_point or weo or bool(joined))
 
@@ -98,6 +125,15 @@ def _with_fao_years(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if flags := [name for name in frame if re.fullmatch(r"Y\d{4}[FN]", name)]:
         notes.append(f"Left out the columns of flags and notes: {listed(flags, 3)}.")
     return frame.drop(columns=flags).rename(columns=lambda name: re.sub(r"^Y(?=\d{4}$)", "", name))
+
+
+def _with_plain_years(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Beside 2022 and 2023, the columns 2024e and 2025* are years too, and would else be carried as constants."""
+    marked = {name: found[1] for name in frame if (found := _MARKED_YEAR.fullmatch(name)) and found[1] not in frame}
+    if not marked or len(set(marked.values())) < len(marked) or sum(map(is_period, frame.columns)) < 2:
+        return frame
+    notes.append(f"Read {listed(list(marked))} as years like the others. Such a mark may mean an estimate or forecast.")
+    return frame.rename(columns=marked)
 
 
 def _without_oecd_headings(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

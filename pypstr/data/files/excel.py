@@ -14,6 +14,7 @@ from pypstr.data.files.options import ReadOptions
 from pypstr.data.files.packed import DAMAGE
 from pypstr.data.files.sheet_scan import Scan, scan_sheets
 from pypstr.data.files.tables import choose_table
+from pypstr.data.period_text import is_period
 from pypstr.errors import PSTRError
 
 Grid = list[list[Any]]
@@ -61,6 +62,8 @@ def _chosen_sheet(calamine: Any, data: bytes, options: ReadOptions, notes: list[
     rivals = [name for name in names if _holds_figures(grids[name], is_figure)]
     rivals = [name for name in rivals if not _ABOUT_THE_DATA.fullmatch(name)] or rivals
     rivals = [name for name in rivals if _holds_figures(grids[name], is_amount)] or rivals
+    # The first is offered as the example, so it should have periods, as a list of codes does not.
+    rivals.sort(key=lambda name: not any(is_period(cell) for row in _texts(grids[name][:30]) for cell in row))
     name = names[0] if options.sheet is not None else choose_table({n: n for n in names}, None, "sheet", notes, rivals)
     if name in scans and (unsaved := scans[name].unsaved):
         notes.append(

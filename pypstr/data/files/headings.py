@@ -11,7 +11,7 @@ Row = Sequence[str]
 
 # A row of its own above each block of a table: "Measure: Share prices".
 SECTION = re.compile(r"([^\W\d][^:]{1,60}): (.+)")
-_TIME = re.compile(r"(?i)(time([ _]period)?|years?|periods?|zeit|temps|période temporelle)( [(\[]\w+[)\]])?")
+TIME_HEADING = re.compile(r"(?i)(time([ _]period)?|years?|periods?|zeit|temps|période temporelle)( [(\[]\w+[)\]])?")
 _PLACE = re.compile(r"(?i)geo\b.*|reference area")
 
 
@@ -42,10 +42,12 @@ def _stub(row: Row, names: Row) -> list[str]:
         return []
     reach = max(at for at, cell in enumerate(row) if cell) + 1
     corner = set(names[:reach]) - {""}
-    if all(map(_TIME.fullmatch, own)):
+    if all(map(TIME_HEADING.fullmatch, own)):
         fits = len(corner) <= 1 and len(own) == 1 and sum(map(bool, names[reach:])) > 1
     else:
-        named = all(map(_TIME.fullmatch, corner)) and (corner or looks_like_key(own[0]) or _PLACE.fullmatch(own[0]))
+        named = all(map(TIME_HEADING.fullmatch, corner)) and (
+            corner or looks_like_key(own[0]) or _PLACE.fullmatch(own[0])
+        )
         fits = bool(named) and any(map(is_period, (re.sub(r".*_", "", name) for name in names[reach:])))
     while fits and reach < len(names) and names[reach] in corner:
         reach += 1

@@ -19,6 +19,8 @@ _NO_INDIVIDUAL = re.compile(
     r"(?i)(freq(uency)?|data(set|flow)|structure|domain|source|series|key|indicator|measure|subject|variable|element|"
     r"item|unit of measure|sex|age)([ _.]?(codes?|id|name|labels?|\(\w+\)))*"
 )
+_SERIES = re.compile(r"(?i)(series|indicator|subject|variable|concept)([ _.]?(codes?|id|name|labels?))?")
+_FIRM = re.compile(r"(?i)(firm|company|bank|ticker|gvkey|state|province|county|city)([ _.]?(id|name|code))?")
 _MOST_COLUMNS = 20
 
 
@@ -33,28 +35,40 @@ def entity_column(frame: pd.DataFrame, names: Sequence[str]) -> str:
     if not names:
         raise PSTRError("The table has no column that could name the individuals. Add one.")
     first = names[0]
-    plausible = frame[first].nunique() > 1 and not _NO_INDIVIDUAL.fullmatch(first)
+    plausible = frame[first].nunique() > 1 and not _NO_INDIVIDUAL.fullmatch(first) and not _keys_series(frame, names)
     if named := usual(ENTITY_NAMES, names):
         # Firms, each with its country beside it.
-        finer = _count(frame, first, named) == _count(frame, first) > _count(frame.dropna(subset=named), named)
+        places = _count(frame.dropna(subset=named), named)
         is_key = looks_like_key(first) == "entity" and first.lower() != "unit"  # Eurostat's is the unit of measure.
         is_firm = plausible and is_key and not country_columns(frame, [first])
-        return first if finer and is_firm else named
+        firms = [first] * is_firm + list(filter(_FIRM.fullmatch, names))
+        return next((name for name in firms if _count(frame, name, named) == _count(frame, name) > places), named)
     countries = country_columns(frame, names)
     countries = [name for name in countries if frame[name].nunique() > 1] or countries
-    # The first column will do if it settles the country, as a code or a firm does, and a sector or a partner does not.
-    if plausible and _count(frame, first, *countries) == _count(frame, first):
+    firms = [] if looks_like_key(first) == "entity" or _FIRM.fullmatch(first) else list(filter(_FIRM.fullmatch, names))
+    # The first column will do if it settles the country and the firm, as a code does, and a sector or partner does not.
+    if plausible and _count(frame, first, *countries, *firms) == _count(frame, first):
         return first
-    if countries and _count(frame, *countries) == _count(frame, countries[0]):
+    if countries and _count(frame, *countries, *firms) == _count(frame, countries[0]):
         return countries[0]
     labels = [name for name in names if not holds_numbers(frame[name]) or looks_like_key(name) == "entity"]
     varying = [name for name in labels if frame[name].nunique() > 1 and not _NO_INDIVIDUAL.fullmatch(name)]
     if not varying and not _NO_INDIVIDUAL.fullmatch(first):
         return first  # There is one individual.
+    example = (firms or countries or varying or names)[0]
     raise PSTRError(
-        f"Say which column holds the individuals, as in {option('entity', (countries or varying or names)[0])}. "
-        f"The file has {listed(names, 30)}."
+        f"Say which column holds the individuals, as in {option('entity', example)}. The file has {listed(names, 30)}."
     )
+
+
+def _keys_series(frame: pd.DataFrame, names: Sequence[str]) -> bool:
+    """Whether the first column, as with DEU_GDP, has a label for each individual and series."""
+    series = next(filter(_SERIES.fullmatch, names[1:]), None)
+    labels = _count(frame, names[0])
+    if series is None or not 1 < _count(frame, series) < labels == _count(frame, names[0], series):
+        return False
+    others = [name for name in names[1:_MOST_COLUMNS] if not holds_numbers(frame[name])]
+    return any(_count(frame, name) < labels == _count(frame, name, series) for name in others)
 
 
 def _count(frame: pd.DataFrame, *names: str) -> int:

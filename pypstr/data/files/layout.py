@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 
-from pypstr.data.files.headings import Row, joined_header
+from pypstr.data.files.headings import TIME_HEADING, Row, joined_header
 from pypstr.data.files.names import listed
 from pypstr.data.files.numbers import is_figure, is_missing, is_number, split_flag
 from pypstr.data.files.options import ReadOptions, option
@@ -92,9 +93,20 @@ def _likeliest_header(rows: Sequence[Row]) -> int:
     widest = max(len(_filled(row)) for row in rows)
     full = min(widest, max(3, widest // 2 + 1))
     first = next((at for at, row in enumerate(rows) if len(_filled(row)) >= full and _has_figures(row)), len(rows))
-    sizes = [len(set(_filled(row))) for row in rows[:first]]
+    periods = [len(set(filter(is_period, _filled(row)))) for row in rows[:first]]
+    dated = max(periods, default=0) > 1
+    # Figures such as 1,850 hours look like years, so no row below one with as many periods is the header.
+    above = [0, *accumulate(periods, max)]
+    sizes = [0 if 1 < periods[at] <= above[at] else len(set(_filled(rows[at]))) for at in range(first)]
     typical = sorted(len(_filled(row)) for row in rows[first:] or rows)
     if max(sizes, default=0) <= typical[len(typical) // 2] / 2:
+        # Periods that recur for each series, with flags between them, are few beside the cells below.
+        if (
+            dated
+            and (top := periods.index(max(periods))) >= first - 5
+            and TIME_HEADING.fullmatch(_filled(rows[top])[0])
+        ):
+            return top
         raise PSTRError(
             f"No row of column names was found above the numbers in row {first + 1}. "
             f"{_HEADERLESS} If it has one, give its number as header_row (--header-row)."

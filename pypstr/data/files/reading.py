@@ -11,7 +11,7 @@ import pandas as pd
 
 from pypstr.data.aggregates import is_total, label_columns
 from pypstr.data.files.across import refuse_wide
-from pypstr.data.files.agencies import ENTITY_NAMES, forecast_notes, unpack_dimensions, usual
+from pypstr.data.files.agencies import ENTITY_NAMES, forecast_notes, future_notes, span_notes, unpack_dimensions, usual
 from pypstr.data.files.cells import type_columns
 from pypstr.data.files.formats import read_table
 from pypstr.data.files.individuals import country_columns
@@ -143,7 +143,8 @@ def read_panel(
     elif not allow_wide:
         refuse_wide(table.frame, entity, time)
     frame = kept_rows(table.frame, options, notes)
-    notes += forecast_notes(frame)
+    forecasts = forecast_notes(frame)
+    notes += forecasts
     if reshape:
         frame, options = reshaped(replace(table, frame=frame), options, notes)
     else:
@@ -152,6 +153,8 @@ def read_panel(
     if drop_aggregates:
         frame = _without_aggregates(frame, options.entity, notes)
     frame = _checked(frame.reset_index(drop=True), options.entity, options.time, notes)
+    if reshape and not forecasts:
+        notes += future_notes(frame, options.entity, options.time)
     remember(Path(path).expanduser())
     frame.attrs["notes"] = list(dict.fromkeys(map(str, notes)))
     return frame
@@ -194,6 +197,7 @@ def _checked(frame: pd.DataFrame, entity: str | None, time: str | None, notes: l
     notes.extend(suspect_codes(frame, (entity, time)))
     if time is not None:
         periods = calendar_positions(frame[time], time)
+        notes += span_notes(frame[time])
         if entity is not None:
             warn_of_split_entities(frame[entity], periods)
             first = periods[frame[entity].isin(frame[entity].iloc[:1])]  # One individual tells, at little cost.

@@ -127,6 +127,7 @@ def _value_column(frame: pd.DataFrame, found: str | None, keys: list[str | None]
         return None
     figures = [name for name in names if not usual(options.variable, [name]) and holds_numbers(frame[name])]
     if len(figures) != 1:
+        figures.sort(key=lambda name: -frame[name].nunique())  # A column of codes has few values.
         raise PSTRError(
             f"Say which column holds the values, as in {option('value', (figures or ['OBS_VALUE'])[0])}. "
             f"The file has {listed(names, 30)}."

@@ -89,7 +89,8 @@ def find_series(
         return plain + dimensions(described[list(dict.fromkeys([*rest, *freed]))], rest)
 
     if not columns:
-        known = usual(VARIABLE_NAMES, others)
+        shared = [name for name in others if name in freed or name not in bound]
+        known = usual(VARIABLE_NAMES, shared) or usual(VARIABLE_NAMES, others)
         columns = [known] if known and (not options.value or described[known].nunique() > 1) else []
         columns += telling(columns)
         if columns:
@@ -102,7 +103,7 @@ def find_series(
             f"({listed(held)}). Give {option('variable', (*columns, *further))} for a column of each, or choose one, "
             f"as in {option('keep', {further[0]: held[0]})}."
         )
-    described = described.loc[_distinct_rows(frame, described[[*keys, *columns]], values, notes)]
+    described = described.loc[_distinct_rows(frame, described[[*keys, *columns]], values, columns, notes)]
     codes = group_codes(described, columns)
     heads = described[columns].iloc[np.unique(codes, return_index=True)[1]]
     names = ["_".join(filter(None, parts)) for parts in heads.to_numpy().tolist()]
@@ -165,7 +166,9 @@ def _texts(column: pd.Series) -> pd.Series:
     return pd.Series(np.array([*texts, ""], object)[codes], column.index, dtype=object)
 
 
-def _distinct_rows(frame: pd.DataFrame, places: pd.DataFrame, values: list[str], notes: list[str]) -> pd.Index:
+def _distinct_rows(
+    frame: pd.DataFrame, places: pd.DataFrame, values: list[str], columns: list[str], notes: list[str]
+) -> pd.Index:
     """Without exact copies. Two rows that disagree are never averaged."""
     repeated = places.duplicated(keep=False)
     copies = pd.concat([places[repeated], frame.loc[repeated, values]], axis=1).duplicated()
@@ -174,12 +177,20 @@ def _distinct_rows(frame: pd.DataFrame, places: pd.DataFrame, values: list[str],
         first, second = rest.index[clash][group_codes(rest[clash], list(rest.columns)) == 0][:2]
         raise PSTRError(
             f"Rows {first} and {second} are duplicates with different values: both are for "
-            f"{listed(rest.loc[first].astype(str).tolist())}. Delete one or, if a column tells them apart, add it to "
-            "variable (--variable)."
+            f"{listed(rest.loc[first].astype(str).tolist())}. {_remedy_for_clash(frame, rest, values, columns)}"
         )
     if copies.any():
         notes.append(f"Skipped the rows that are duplicates of earlier ones: {listed(list(copies.index[copies]))}.")
     return rest.index
+
+
+def _remedy_for_clash(frame: pd.DataFrame, places: pd.DataFrame, values: list[str], columns: list[str]) -> str:
+    """A column that looks like a flag or a figure, as Status or Maturity does, may be a dimension all the same."""
+    for name in frame.columns.difference([*places.columns, *values], sort=False):
+        labels = frame.loc[places.index, name]
+        if 2 * labels.nunique() <= len(labels) and not pd.concat([places, labels], axis=1).duplicated().any():
+            return f"If {name!r} tells series apart, give {option('variable', (*columns, name))}. If not, delete one."
+    return "Delete one or, if a column tells them apart, add it to variable (--variable)."
 
 
 def _warn_of_mixed_units(described: pd.DataFrame, codes: np.ndarray, names: list[str], notes: list[str]) -> None:

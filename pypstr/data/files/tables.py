@@ -88,6 +88,7 @@ def name_columns(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Distinct names without surrounding space. Unnamed columns go if they are empty, hold flags or number the rows."""
     columns: dict[str, pd.Series] = {}
     names = [str(label).replace("\u200b", "").strip() for label in frame.columns]
+    names = ["" if name == "Flags and footnotes" else name for name in names]  # Eurostat's older workbooks
     flags = _flag_columns(frame, names)
     if found := sorted({flag for marks in flags.values() for flag in marks}):
         notes.append(f"Left out the unnamed columns of flags beside the figures ({listed(found, 12)}). {FLAG_MEANINGS}")

@@ -105,6 +105,12 @@ TWO_SERIES = {
         ["GEO (Labels)"],
         *([row[at] for at in (0, 1, 3, 2, 4)] for row in ACROSS),
     ],
+    "flags between series": [
+        ["TIME", 2001, None, 2001, None, 2002, None, 2002],
+        ["ITEM", "debt", None, "gdp", None, "debt", None, "gdp"],
+        ["GEO (Labels)"],
+        *([row[0], row[1], "p", row[3], "e", row[2], None, row[4], "b"] for row in ACROSS),
+    ],
     "a column of series": [
         ["Time period", "Time period", "Time period", "2001", "2002"],
         ["Measure", "Reference area"],
@@ -181,6 +187,9 @@ def wide(head, row, places=(("CHL", "Chile"), ("ITA", "Italy")), series=("debt",
         ("Country Code,Series Code", "{code},{code}{s}", "Country Code"),
         ("Title,Country", "{name} - {s},{name}", "Country"),
         ("firm,country,item", "f{code},Peru,{s}", "firm"),
+        ("country,Company,item", "Peru,f{code},{s}", "Company"),
+        ("Mnemonic,Nation,Concept", "{code}_{s},{name},{s}", "Nation"),
+        ("id,Country,Series", "{code}{s},{name},{s}", "Country"),
     ],
 )
 def test_the_individual_and_the_series_are_found(tmp_path, head, row, entity):
@@ -194,7 +203,11 @@ def test_the_individual_and_the_series_are_found(tmp_path, head, row, entity):
 
 @pytest.mark.parametrize(
     ("head", "row", "series"),
-    [("Source,Bank,Item", "X,b{code},{s}", "uv"), ("From,To", "{name},{s}", ("Peru", "Chad"))],
+    [
+        ("Source,Bank,Item", "X,b{code},{s}", "uv"),
+        ("From,To", "{name},{s}", ("Peru", "Chad")),
+        ("Sector,Firm", "{s},f{code}", "uv"),
+    ],
 )
 def test_a_doubtful_individual_is_asked_for(tmp_path, head, row, series):
     content = wide(head, row, series=series)
@@ -256,6 +269,12 @@ def test_forecasts_get_a_note(tmp_path, head, row, words):
         (["CL:Chile"], ["XM:Euro area"]),
         (["Kenya", "Western Sahara", "Timor-Leste", "Caribbean Netherlands"], ["Africa", "South-Eastern Asia"]),
         (["Chile", "South Africa", "China, mainland"], ["China", "Africa (WHO)", "Americas + (Total)", "OECD - Total"]),
+        (["CHL", "KEN"], ["X01", "DAE", "RWD", "DEA", "ADVEC", "WEOWORLD", "WHO_AFR"]),
+        (["Chile [CHL]", "South Africa [ZAF]"], ["World [WLD]", "North America [NAC]"]),
+        (["Benin", "Togo", "Central African Republic"], ["Sub Saharan Africa", "WAEMU", "East African Community"]),
+        (["Poland, Republic of", "Serbia excluding Kosovo"], ["Emerging Europe", "Asia excluding Japan", "EEA31"]),
+        (["Peru", "China excluding Hong Kong"], ["Total World", "Southeast Asia", "Western Hemisphere", "Global"]),
+        (["France", "Allemagne"], ["Zone euro - 20 pays", "Union européenne - 27 pays", "Monde"]),
         (["BE", "FR", "LU", "ZG", "ZH"], []),
         (["G001", "G002", "F003"], []),
         (["DE", "IT", "EA", "AAPL", "MSFT", "XOM", "IBM", "Total", "USA", "IND"], []),
@@ -309,3 +328,69 @@ def test_a_databank_column_is_named_by_its_code(tmp_path, capsys):
         main(["fit", str(tmp_path / "a.csv"), *flags.split()])
     assert not end.value.code
     assert "GC.DOD" in capsys.readouterr().out
+
+
+def test_a_code_for_each_countrys_series_gives_way_to_the_name(tmp_path):
+    content = "Country,Series Code,Series Name,2001,2002\n"
+    content += "Chile,Z1,debt,1.5,2.5\nChile,Z2,gdp,5.5,6.5\nItaly,Z3,debt,,4.5\nItaly,Z4,gdp,7.5,8.5\n"
+    assert cells(read_text(tmp_path, content, reshape=True), "debt") == TRUTH
+
+
+def test_individuals_that_each_have_one_subject_stay_individuals(tmp_path):
+    content = "pupil,Subject,2001,2002\na,art,1.5,2.5\nb,art,3.5,4.5\nc,law,5.5,6.5\n"
+    assert read_text(tmp_path, content, reshape=True).columns[0] == "pupil"
+
+
+def test_countries_across_the_columns_keep_their_whole_names(tmp_path):
+    names = ["South Africa", "South Korea", "North Korea", "North Macedonia", "Chile"]
+    frame = read_text(tmp_path, f"Year,{','.join(names)}\n2001,0.5,1.5,2.5,3.5,4.5\n", reshape=True)
+    assert cells(frame, "value") == [[name, 2001, at + 0.5] for at, name in enumerate(names)]
+
+
+@pytest.mark.parametrize(("head", "labels"), [("Status", ["Actual", "Planned"]), ("Maturity", ["0.5", "2.5"])])
+def test_a_dimension_that_looks_like_a_flag_or_figure_is_advised(tmp_path, head, labels):
+    content = wide(f"Country,{head}", "{name},{s}", series=labels)
+    frame = following(lambda **options: read_text(tmp_path, content, reshape=True, **options))
+    assert frame[labels].to_numpy().tolist() == [[0.25, 1.25], [0.75, 1.75], [2.25, 3.25], [2.75, 3.75]]
+
+
+def test_the_column_of_values_advised_is_no_code(tmp_path):
+    content = "Country,Year,Flow,Dollars\nChile,2001,1,1.5\nChile,2001,2,2.5\nItaly,2001,1,3.5\nItaly,2001,2,4.5\n"
+    frame = following(lambda **options: read_text(tmp_path, content, reshape=True, **options))
+    assert frame[["1", "2"]].to_numpy().tolist() == [[1.5, 2.5], [3.5, 4.5]]
+
+
+def test_a_sheet_of_numeric_codes_is_not_advised(tmp_path):
+    codes = [["Name", "M49", "IMF"], ["Chile", 152, 228], ["Italy", 380, 136]]
+    path = workbook(tmp_path, Codes=codes, Debt=EUROSTAT, Growth=EUROSTAT)
+    assert cells(following(lambda **options: read_panel(path, reshape=True, **options)), "value") == TRUTH
+
+
+def test_flag_columns_may_have_a_name(tmp_path):
+    head = ["GEO/TIME", "2001", "Flags and footnotes", "2002", "Flags and footnotes"]
+    frame = read_panel(workbook(tmp_path, Data=[head, *EUROSTAT[2:]]), reshape=True)
+    assert frame.fillna(-1).to_numpy().tolist() == TRUTH
+
+
+def test_figures_that_look_like_years_are_no_header(tmp_path):
+    hours = [*EUROSTAT[:2], ["Chile", 2050, None, 1990, "b"], ["Italy", 1850, "e", 1830]]
+    assert read_panel(workbook(tmp_path, Data=hours), reshape=True)["value"].tolist() == [2050, 1990, 1850, 1830]
+
+
+@pytest.mark.parametrize("mark", ["e", "*", " (p)"])
+def test_a_year_with_a_mark_is_a_year(tmp_path, mark):
+    frame = read_text(tmp_path, f"Country,2001,2002,2003{mark}\nChile,1.5,2.5,3.5\n", reshape=True)
+    assert frame.to_numpy().tolist() == [["Chile", 2001, 1.5], ["Chile", 2002, 2.5], ["Chile", 2003, 3.5]]
+    assert "estimate" in notes(frame)
+
+
+@pytest.mark.parametrize(("row", "noted"), [("Chile,1.5,2.5", True), ("Chile,1.5,", False), ("f1,1.5,2.5", False)])
+def test_a_countrys_figures_for_years_to_come_get_a_note(tmp_path, row, noted):
+    assert ("forecasts" in notes(read_text(tmp_path, f"Growth,2001,2099\n{row}\n", reshape=True))) == noted
+
+
+def test_spans_among_years_can_be_left_out(tmp_path):
+    content = "Area,Item,Year,Value\nChile,a,2001,1.5\nChile,b,2001-2003,9.5\nChile,a,2002,2.5\n"
+    assert "keep={'FREQ': 'A'}" in notes(read_text(tmp_path, content, reshape=True))
+    kept = read_text(tmp_path, content, reshape=True, keep={"FREQ": "A"})
+    assert kept[["Year", "Value"]].to_numpy().tolist() == [[2001, 1.5], [2002, 2.5]]
