@@ -94,7 +94,9 @@ class Outputs:
             for name, endings in _ENDINGS.items()
         }
         checked = replace(self, **paths)
-        require_different(checked.paths)
+        folders = {"--export": self.export, "--to-r": self.to_r}
+        data = {flag: folder.expanduser() / "data.csv" for flag, folder in folders.items() if folder}
+        require_different(checked.paths | data)
         return checked
 
     def check_against(self, model: PSTR) -> None:

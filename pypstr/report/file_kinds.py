@@ -65,8 +65,9 @@ def _kind(head: bytes, whole: Path | io.BytesIO) -> tuple[str, str]:
 def _separator_of_data(head: bytes, ruled: bool) -> str | None:
     """What splits most lines alike, or those of a long run. Data may have an underlined title, or pages of notes."""
     lines = [line.strip(b" ") for line in re.sub(rb'"[^"\n]*"', b"0", head).splitlines() if line.strip()]
-    # Our own tables have rules too, but they line their cells up.
-    figures = [line for line in lines if _NUMBER.search(line) and not (ruled and _ALIGNED.search(line))]
+    # Our own tables have rules too, but they line their cells up, and a long one has standard errors in brackets.
+    like_ours = ruled and (len(lines) <= 2 * _LONG_RUN or re.search(rb"[(\[]\W{0,5}\d", head))
+    figures = [line for line in lines if _NUMBER.search(line) and not (like_ours and _ALIGNED.search(line))]
     enough = min(len(lines) / 2 - 1, _LONG_RUN)
     for separator in (b"\t", b";", b",", b"|", None):
         widths = Counter(len(line.split(separator)) for line in figures)

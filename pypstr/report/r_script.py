@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from pypstr.notes.r_numbers import R_WILL_DIFFER
 from pypstr.rcompat.conventions import RELEASES
 from pypstr.rcompat.fitting import default_start
 from pypstr.rcompat.optim import METHODS
+from pypstr.report.file_kinds import refuse_other_kind
 from pypstr.report.files import write_atomically
 from pypstr.report.formats.spreadsheet import csv_bytes
 from pypstr.report.words import series
@@ -24,6 +26,7 @@ from pypstr.steps.searching import DEFAULT_DISTANCE, PINNED
 _FIRST_LINE = "# Written by pypstr"
 # These only spell out what R does anyway.
 _AS_IN_R = {"vcov": "cluster", "dynamic": "none"}
+_CHECKSUM = "# pypstr replaces data.csv only while it has this checksum: "
 _OPENING = """\
 # It repeats the model's steps with the R package PSTR, and saves the result as model.rds.
 # Run it with Rscript model.R, or with source("model.R", chdir = TRUE).
@@ -44,9 +47,10 @@ def write_script(results: Results, fit_options: Mapping[str, str], folder: str |
         target.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise PSTRError(f"Cannot make the folder '{target}': {error.strerror}. Choose another.") from None
-    write_atomically(target / "data.csv", csv_bytes(pd.DataFrame(script.columns), mark=False))
+    data = csv_bytes(pd.DataFrame(script.columns), mark=False)
+    write_atomically(target / "data.csv", data)
     (target / "model.R").unlink(missing_ok=True)
-    write_atomically(target / "model.R", text.encode("ascii"))
+    write_atomically(target / "model.R", f"{text}\n{_CHECKSUM}{_digest(data)}\n".encode("ascii"))
     if differences := _differences(results):
         warn(R_WILL_DIFFER(differences=series(differences)))
     return target
@@ -94,15 +98,29 @@ def _is_ours(fit: Fit) -> bool:
 
 
 def unclaimed_folder(folder: str | os.PathLike[str]) -> Path:
-    """Files of our names are replaced only beside an earlier script of ours."""
+    """Files of our names are replaced only beside an earlier script of ours, and its data only if they are unedited."""
     if not isinstance(folder, str | os.PathLike):
         raise PSTRError(f"folder must be the name of a folder, not {type(folder).__name__}.")
     target = Path(folder).expanduser()
     script = target / "model.R"
-    ours = os.access(script, os.R_OK) and script.is_file() and script.read_bytes().startswith(_FIRST_LINE.encode())
-    if not ours and (taken := [name for name in ("data.csv", "model.R", "model.rds") if (target / name).exists()]):
+    text = script.read_text("latin-1") if os.access(script, os.R_OK) and script.is_file() else ""
+    if not text.startswith(_FIRST_LINE) and (
+        taken := [name for name in ("data.csv", "model.R", "model.rds") if (target / name).exists()]
+    ):
         raise PSTRError(f"'{target}' holds {series(taken)}, which this would overwrite. Choose another folder.")
+    if target.exists() and not target.is_dir():
+        raise PSTRError(f"'{target}' is a file. Give the name of a folder.")
+    data = target / "data.csv"
+    if data.is_file() and os.access(data, os.R_OK):
+        refuse_other_kind(data)
+        if _CHECKSUM in text and _digest(data.read_bytes()) not in text:
+            raise PSTRError(f"'{data}' has been edited, and this would overwrite it. Choose another folder.")
     return target
+
+
+def _digest(data: bytes) -> str:
+    """Git may change the ends of lines, which is no edit."""
+    return sha256(data.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 class _Script:

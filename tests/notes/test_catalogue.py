@@ -17,7 +17,8 @@ PACKAGE = Path(pypstr.__file__).parent
 FLAG, KEYWORD, CALL = r"(?<![\w-])--[a-z][a-z-]*", r"\b(\w+)=(?!=)", r"\b([A-Za-z_]\w+)\("
 # Functions of terms, not of the package.
 OF_TERMS = {"lag"}
-# Only calls that the command line does not make bring these, and only a change of the call mends them.
+# The command line cannot bring these. Its table shows one fit, or that and a threshold model (same-model). It gives the
+# effect of q only at chosen values, never by row (effect-in-tails). It passes vq as a name (unlabelled-values).
 PYTHON_ONLY = {"same-model", "effect-in-tails", "unlabelled-values"}
 
 

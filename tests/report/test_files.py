@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pypstr
-from pypstr.cli.outputs import checked_output
+from pypstr.cli.outputs import Outputs, checked_output
 from pypstr.cli.spreadsheet import table_bytes
 from pypstr.report.files import write_atomically
 
@@ -20,6 +20,8 @@ WRITERS = {
     "data.html": lambda path: DATA.to_csv(path, sep=";", decimal=","),
     "data": lambda path: DATA.to_stata(path),
     "data.md": lambda path: DATA.to_csv(path, encoding="utf-16"),
+    "ruled.txt": lambda path: path.write_text("Firms\n=====\n" + DATA.to_string()),
+    "piped.md": lambda path: DATA.to_markdown(path),
     "analysis.do": lambda path: path.write_text("xtreg y x, fe\n"),
     "data.docx": lambda path: path.write_bytes(table_bytes(DATA, Path("a.xlsx"))),
 }
@@ -61,6 +63,21 @@ def test_a_workbook_of_data_is_not_a_workbook_of_results(tmp_path):
     DATA.to_excel(tmp_path / "a.xlsx")
     with pytest.raises(pypstr.PSTRError, match="first sheet is 'Sheet1'"):
         write_atomically(tmp_path / "a.xlsx", table_bytes(DATA, Path("a.xlsx")))
+
+
+@pytest.mark.filterwarnings("ignore::pypstr.PSTRWarning")
+def test_data_edited_beside_an_r_script_stay(tmp_path, model):
+    data = model.to_r(model.to_r(tmp_path)) / "data.csv"
+    pd.read_csv(data).assign(mine=1).to_csv(data, index=False)
+    with pytest.raises(pypstr.PSTRError, match="has been edited"):
+        model.to_r(tmp_path)
+    assert "mine" in pd.read_csv(data)
+
+
+def test_two_outputs_do_not_share_a_folders_data(tmp_path):
+    for other in ({"to_r": tmp_path}, {"coefficients": tmp_path / "Data.csv"}):
+        with pytest.raises(pypstr.PSTRError, match="would both write"):
+            Outputs(export=tmp_path, **other).checked()
 
 
 def test_a_folder_that_refuses_is_tried_once(tmp_path, monkeypatch):
