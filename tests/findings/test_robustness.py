@@ -135,3 +135,12 @@ def test_low_and_high_are_read_where_the_baselines_coefficient_differs(im, upper
     frame["y"] += 9 * frame["x"] * upper(frame["q"].rank(pct=True))
     table = model(frame).EstPSTR(im, "q").robustness(seed=1, iB=19)
     assert abs(table["high"] - table["low"])["baseline"] > 7 and table.attrs["percentiles"] != (10, 90)
+
+
+def test_the_summary_claims_nothing_of_a_rival_that_has_no_test_and_small_slopes_show():
+    frame = drawn(N=30, T=8)
+    frame["q"] = frame.groupby("unit")["q"].transform("mean")
+    frame["y"] = 1e-5 * (frame["y"] + 6 * frame["x"] * (frame["q"] > frame["q"].median()))
+    table = checked(frame)
+    assert "No rival that could be tested (not individual slopes) explains it" in table.attrs["summary"]
+    assert f"{table['high']['baseline']:.2g}" in repr(table)

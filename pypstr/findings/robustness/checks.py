@@ -18,7 +18,7 @@ from pypstr.errors import PSTRError
 from pypstr.findings.robustness.baseline import Baseline
 from pypstr.findings.robustness.influence import most_influential
 from pypstr.findings.robustness.placebo import placebos
-from pypstr.findings.robustness.summary import SCREENED, summary
+from pypstr.findings.robustness.summary import RIVALS_OWN, SCREENED, summary
 from pypstr.parallel import with_progress
 from pypstr.results import Check, Results, Rivalry, Robustness
 from pypstr.steps import setup
@@ -230,7 +230,7 @@ class _Checks:
     def _rival(self, name: str) -> Check:
         test = next(test for test in self._rivalry.least_favourable() if test.name == name)
         holds = bool(self._baseline.holds and not test.explains) if self.base.fit.transitions else test.pvalue > LEVEL
-        note = test.note or f"The rival's own p-value is {test.rival_pvalue:.3f}."
+        note = test.note or f"{RIVALS_OWN} is {test.rival_pvalue:.3f}."
         return Check("", holds, test.pvalue, nobs=self.base.results.panel.layout.rows, note=note)
 
     def _threshold(self) -> Check:

@@ -10,6 +10,7 @@ from pypstr.notes.captions import captioned
 from pypstr.results import Check, Robustness
 
 SCREENED = "the most influential individuals"
+RIVALS_OWN = "The rival's own p-value"
 _PHRASES = {
     "time effects": "with time effects",
     "common factors": "with common factors",
@@ -57,7 +58,10 @@ def _placebo_and_rivals(checks: tuple[Check, ...]) -> list[str]:
     if explaining := [name for name in failed if name != "placebo"]:
         sentences.append(f"It is explained as well by {' and by '.join(explaining)}.")
     has_placebo = any(one.name == "placebo" and one.holds for one in checks)
-    return sentences or [f"No rival explains it{', and a placebo q shows none' * has_placebo}."]
+    rivals = [one for one in checks[1:] if one.name not in _PHRASES and one.name != "placebo"]
+    untested = [one.name for one in rivals if not one.note.startswith(RIVALS_OWN)]
+    which = f" that could be tested (not {' or '.join(untested)})" * bool(untested)
+    return sentences or [f"No rival{which} explains it{', and a placebo q shows none' * has_placebo}."]
 
 
 def _listed(checks: Iterable[Check]) -> str:
@@ -73,16 +77,21 @@ def _phrase(check: Check) -> str:
     return _PHRASES[check.name]
 
 
+def _number(value: float) -> str:
+    """A slope in small units must not show as zero."""
+    return f"{value:.3f}" if value == 0 or abs(value) >= 0.01 else f"{value:.2g}"
+
+
 class RobustnessTable(pd.DataFrame):
     """A frame that prints its sentence, `attrs["summary"]`, under itself. What is made from it is a plain frame."""
 
     def __repr__(self) -> str:
-        table = self.drop(columns="note", errors="ignore").to_string(float_format="{:.3f}".format)
+        table = self.drop(columns="note", errors="ignore").to_string(float_format=_number)
         notes = [f"  {name}: {note}" for name, note in self.get("note", {}).items() if note]
         return "\n".join([table, "", *notes, "", self.attrs.get("summary", "")])
 
     def _repr_html_(self) -> str:
-        return f"{self.to_html(float_format='{:.3f}'.format)}<p>{escape(self.attrs.get('summary', ''))}</p>"
+        return f"{self.to_html(float_format=_number)}<p>{escape(self.attrs.get('summary', ''))}</p>"
 
 
 def as_table(found: Robustness) -> pd.DataFrame:
