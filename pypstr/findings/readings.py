@@ -9,7 +9,7 @@ from math import isnan
 import pandas as pd
 
 from pypstr.companions.heterogeneous_slopes.mean_slopes import HeterogeneousSlopes
-from pypstr.companions.threshold.fit import ThresholdFit
+from pypstr.companions.threshold.fit import ThresholdFit, open_ends
 from pypstr.core.inference import common_shocks
 from pypstr.notes import companions as notes
 from pypstr.post.goodness import goodness
@@ -161,7 +161,7 @@ def of_threshold(results: Results, fit: ThresholdFit, candidates: int) -> str:
         )
     return (
         f"{start} ({fit.level:.0%} interval {found['lower']:.4g} to {found['upper']:.4g}), and it fits significantly "
-        f"better than the linear model (bootstrap {p_equals(pvalue)}).{_against_smooth(results, fit)}"
+        f"better than the linear model (bootstrap {p_equals(pvalue)}).{open_ends(fit)}{_against_smooth(results, fit)}"
     )
 
 

@@ -34,7 +34,8 @@ def _outcome(fit: ProjectionFit) -> str:
 def _transition(fit: ProjectionFit) -> str:
     """With {2} for the state."""
     origin = projection_origin(fit)
-    slope, location = ("given" if held else "estimated" for held in origin.held)
+    estimated = "poorly determined" if origin.widened else "estimated"
+    slope, location = ("given" if held else estimated for held in origin.held)
     locations = series(significant(c, 3) for c in fit.c)
     return (
         f"One {origin.shape} transition in {{2}} serves all horizons, with gamma = {significant(fit.gamma, 3)} "

@@ -306,3 +306,10 @@ def test_the_test_ignores_the_origin_of_the_shock_where_the_state_is_a_regressor
     made = (model(frame.assign(s=frame["s"] + origin), ["s", "q"], tvars="q", direct_effect=True) for origin in (0, 50))
     first, second = (one.local_projections("s", 1, iB=199, seed=1).pvalue for one in made)
     assert first == second > 0.05
+
+
+def test_a_location_on_its_limit_is_not_printed_as_a_plain_estimate():
+    frame = FRAME.assign(y=FRAME["y"] + 5 * FRAME["s"] * np.exp(FRAME["q"]))
+    found = model(frame, "s", tvars="q").local_projections("s", 0, iB=19, seed=1)
+    assert found.c[0] == pytest.approx(frame["q"].quantile(0.95))
+    assert "(poorly determined)" in " ".join(str(found).split()) and "(estimated)" not in str(found)

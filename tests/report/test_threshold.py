@@ -72,3 +72,13 @@ def test_it_is_a_page_and_a_section_of_its_own_models_report(model, sharp, tmp_p
         assert "likelihood ratio of each value" in text and "threshold_model(m," in text and "<b>$q$" not in text
     with pytest.raises(pypstr.PSTRError, match="other data"):
         textbook.model(textbook.frame(30, 8)).report(tmp_path / "c.html", threshold=sharp)
+
+
+def test_an_interval_that_only_the_trim_ends_is_said_to_be_open():
+    data = textbook.frame(30, 8, jump=0)
+    for share, side in ((0.03, "the lower end"), (0.97, "the upper end"), (0.5, "")):
+        stepped = data.assign(y=data["y"] + 30 * data["x1"] * (data["q"] > data["q"].quantile(share)))
+        found = threshold_model(textbook.model(stepped), trim=0.04, draws=0)
+        for text in (str(found), pypstr.table(found)):
+            text = " ".join(text.split())
+            assert f"reaches {side} of the range searched" in text if side else "range searched" not in text

@@ -104,6 +104,19 @@ class ThresholdFit:
         return origin_of(self).goodness.bic
 
 
+def open_ends(fit: ThresholdFit) -> str:
+    """A sentence on any interval that runs to an end of the values tried, where the trim and not the data stop it."""
+    sides = set()
+    for (_, ratios), critical in zip(fit.likelihood_ratios.items(), fit.critical_values, strict=True):
+        tried = ratios[np.isfinite(ratios)].to_numpy()
+        sides |= {side for side, at in (("lower", 0), ("upper", -1)) if tried[at] <= critical}
+    if not sides:
+        return ""
+    whose = "The interval" if len(fit.thresholds) == 1 else "An interval"
+    ends = "both ends" if len(sides) > 1 else f"the {sides.pop()} end"
+    return f" {whose} reaches {ends} of the range searched, so the data do not bound the threshold there."
+
+
 def has_origin(fit: ThresholdFit) -> bool:
     return fit._origin is not None
 

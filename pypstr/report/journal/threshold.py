@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pypstr.companions.threshold.contrasts import combined_slopes, regime_of
-from pypstr.companions.threshold.fit import ThresholdFit, origin_of
+from pypstr.companions.threshold.fit import ThresholdFit, open_ends, origin_of
 from pypstr.core.linalg.arrays import Floats
 from pypstr.post.points import PERCENTILES, asked_for
 from pypstr.report.blocks import Number, Symbol
@@ -88,10 +88,9 @@ class ThresholdColumns(Columns):
         return legend
 
     def notes(self) -> list[str]:
-        fit, notes = (
-            self.fit,
-            [*method_notes(self.fit, self.style.rename(self.fit.tvar)), intervals_note(self.fit, ", in brackets,")],
-        )
+        fit = self.fit
+        intervals = intervals_note(fit, ", in brackets,") + open_ends(fit)
+        notes = [*method_notes(fit, self.style.rename(fit.tvar)), intervals]
         if fit.draws and self.style.tests:
             notes.append(f"The number of thresholds is tested by a {bootstrap_name(fit)} of {fit.draws} draws.")
         return notes

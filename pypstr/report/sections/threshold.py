@@ -6,7 +6,7 @@ from math import isfinite
 
 import numpy as np
 
-from pypstr.companions.threshold.fit import ThresholdFit, has_origin, origin_of
+from pypstr.companions.threshold.fit import ThresholdFit, has_origin, open_ends, origin_of
 from pypstr.companions.threshold.intervals import critical_value
 from pypstr.core.estimators.scores import ScoreTests
 from pypstr.core.estimators.validity import instrumental
@@ -82,6 +82,7 @@ def finding(fit: ThresholdFit, digits: int) -> Paragraph:
     )
     several = len(fit.thresholds) > 1
     text = f"The {'thresholds' if several else 'threshold'} in {fit.tvar} {'are' if several else 'is'} {where}."
+    text += open_ends(fit)
     if not fit.draws:
         return Paragraph(f"{text} It was not tested whether there is any threshold.")
     pvalues = fit.tests["pvalue"].to_numpy()
