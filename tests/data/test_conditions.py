@@ -125,6 +125,7 @@ def test_any_condition_keeps_the_rows_that_pandas_would(condition):
         ("2 <= id <= 3", ["name.str.contains('Ch')", "startsWith(name, 'Ch')", "name in [np.str_('Chad'), 'Chile']"]),
         ("gap != gap", ["np.isnan(gap)", "is.nan(gap)", "!is.finite(gap)", "gap >= .", "missing(id, gap)"]),
         ("year >= 2004", ["date >= as.Date('2004-06-30')", "date > pd.Timestamp('2003-06-30')"]),
+        ("year >= 2004", ["date >= 2004-06-30", "date > 2003-10-10"]),
         ("small == small", ["small * 100 / 100 == small", "small < 1000", "np.exp(small * 1000) >= 0", "day == date"]),
     ],
 )
@@ -141,6 +142,7 @@ def test_ordinary_conditions_are_read(query, forms):
         ("quarter > '2003-06-01'", "cannot place"),
         ("name.str.contains('Chad|Chile')", "no condition"),
         ("np.int64(-double) > 0", "not allowed"),
+        ("year >= 2005-10-10", "plain number"),
         ("span > 1", "no order"),
         ("lists == 1", "lists or other objects"),
         ("big % 2 == 0", "exact arithmetic"),

@@ -36,7 +36,7 @@ class Numbers:
         numbers = [value for value in values if not isinstance(value, str)]
         if len(numbers) < len(values):
             text = next(value for value in values if isinstance(value, str))
-            raise PSTRError(f"where: {self.name} holds numbers, so write {text!r} as a number, without quotes.")
+            raise PSTRError(f"where: {self.name} holds numbers, so give a plain number, without quotes, for {text!r}.")
         return [(self.values, numbers)]
 
 

@@ -24,6 +24,7 @@ _SIGNS |= {"#": "$"}  # Python would take what follows # for a comment, and cann
 _TOKEN = re.compile(
     rf"(?P<text>{STRING.pattern})|‘(?P<curly>[^‘’]*)’|“(?P<double>[^“”]*)”"
     r"|(?P<space>(?:\\(?=\r?\n)|\s)+)|(?<![\w.])(?P<first>\d{1,18}):(?P<last>\d{1,18})(?![\w.])"
+    r"|(?<![\w.])(?P<date>(?:19|20)\d\d-[01]\d-[0-3]\d)(?![\w.])"
     r"|(?P<sign>[!~=>]?=|<) *\.(?!\w)|(?P<keyword>, *k *=(?!=))"
     r"|(?<![\w.])(?P<whole>\d{1,18})L\b|\b(?:is\.(?:nan?|finite)|as\.Date|AND|OR|NOT|IN|TRUE|FALSE)\b"
     r"|%(?:in|/)?%|<>|[<>=!~]=|&&?|\|\|?|[!~=#^≠≤≥−]"
@@ -72,6 +73,8 @@ def _respelt(found: re.Match[str]) -> str:
         return f"range({first}, {last + 1})"
     if found["sign"]:  # Stata's x < . and x == .
         return " is None" if found["sign"] in ("=", "==", ">=") else " is not None"
+    if found["date"]:  # which Python would take for a subtraction
+        return repr(found["date"])
     if found["whole"]:  # R's 1990L
         return found["whole"]
     return " " if found["space"] else "," if found["keyword"] else _SIGNS.get(found[0], found[0])
