@@ -14,8 +14,7 @@ from pypstr.model.shared_docs import sharing
 from pypstr.model.stepping import Stepping
 from pypstr.notes.unused import warn_if_unused
 from pypstr.results import Results
-from pypstr.steps import estimation, evaluation, selection, specification
-from pypstr.steps.checks import direct_effect
+from pypstr.steps import direct_effect, estimation, evaluation, selection, specification
 from pypstr.steps.form import ModelForm
 from pypstr.steps.holding import holding
 from pypstr.steps.testing import Resampling
