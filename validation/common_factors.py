@@ -1,6 +1,6 @@
 """Size, power and coverage under common shocks, and how often the warning of them is given.
 
-python -m validation.common_factors [--samples 500] [--only size warning coverage intervals hidden small]
+python -m validation.common_factors [--samples 500] [--only size warning coverage linear intervals hidden small]
 """
 
 from typing import Any
@@ -41,6 +41,13 @@ def coverage(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
     return [share_covered(fitted, "x", frame["slope"]), *rejected]
 
 
+def linear(frame: pd.DataFrame, _: int, **options: Any) -> list[float]:
+    fitted = model(frame, **options).EstPSTR()
+    lower, upper = fitted.conf_int().loc["x"]
+    warned = any(note.code in ("few-individuals", "errors-beside-factors") for note in results_of(fitted).notes())
+    return [lower <= 1 <= upper, warned]
+
+
 def intervals(frame: pd.DataFrame, seed: int, **options: Any) -> list[float]:
     """By each method, the coverage of the change in the slope and of c, where none is no miss; then of the rows."""
     fitted = model(frame, **options).EstPSTR(iq="q", trim=0.05)
@@ -78,6 +85,16 @@ class Factors(Study):
         self.claim(self.cell(coverage, "factor", 30, 25, 1.0, factors="auto", vcov="jackknife"), 0, 92, 98)
         self.cell(coverage, "factor", 30, 25, 1.0, factors="auto")
 
+    def linear(self) -> None:
+        print("Coverage of the slope of a linear model, and warnings that its error is too small")
+        for factors in (2, 3):
+            self.claim(self.cell(linear, "factor", 30, 25, factors=factors, vcov="jackknife"), 0, 92, 98)
+        for size in ((30, 25), (45, 25), (45, 35), (80, 20), (80, 40), (200, 20), (200, 30), (500, 15)):
+            cell = self.cell(linear, "factor", *size, factors=2)
+            if cell[1][1] < 100:
+                self.claim(cell, 0, 88, 98)
+        self.claim(self.cell(linear, "factor", 80, 20, factors=2, vcov="jackknife"), 0, 92, 98)
+
     def intervals(self) -> None:
         print("Coverage of the change in the slope, then of c, each by Wald, profile and bootstrap; then of the rows")
         for design, factors in ((("plain", 10, 25), None), (("factor", 24, 25), 3)):
@@ -104,4 +121,4 @@ class Factors(Study):
 
 
 if __name__ == "__main__":
-    Factors.main(__doc__, "size", "warning", "coverage", "intervals", "hidden", "small")
+    Factors.main(__doc__, "size", "warning", "coverage", "linear", "intervals", "hidden", "small")

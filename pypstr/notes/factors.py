@@ -35,6 +35,7 @@ SMALL_FOR_FACTORS = Kind(
     "With {individuals} individuals and {periods} periods for each, common factors are poorly estimated: tests and "
     "intervals that allow for them have been checked from {least} of both.",
     "Compare with a model that has time_effects=True (--time-effects) and no factors.",
+    explains=("errors-beside-factors",),
     rank=3,
 )
 ABSORBED_INDIVIDUALS = Kind(

@@ -37,8 +37,18 @@ FEW_INDIVIDUALS = Kind(
     "Standard errors clustered on only {clusters} {units} tend to be too small, so intervals are too narrow and stars "
     "too many.",
     '{needs}vcov="jackknife" (--vcov jackknife) allows for that.',
+    explains=("errors-beside-factors",),
     rank=4,
 )
+ERRORS_BESIDE_FACTORS = Kind(
+    "errors-beside-factors",
+    "Loadings estimated from only {periods} periods can bias the slopes, by more than these standard errors allow for.",
+    "{remedy}",
+    rank=4,
+)
+# Its remedies, for few individuals and for many.
+TAKE_THE_JACKKNIFE = 'vcov="jackknife" (--vcov jackknife) gives errors that are wide enough.'
+VARY_THE_FACTORS = "See whether the finding holds with one more factor (--factors), and report both."
 SMALL_GROUPS = Kind(
     "small-groups",
     "The standard errors are too small, since effects that several clusters share use up {share:.0%} of the rows.",
@@ -51,6 +61,7 @@ FEW_PERIODS = Kind(
     "The standard errors ({kind}) tend to be too small with only {count} {units}.",
     'Compare vcov="jackknife" (--vcov jackknife), with time_effects=True (--time-effects) or factors="auto" '
     "(--factors auto) for the common shocks.",
+    explains=("errors-beside-factors",),
     rank=4,
 )
 WHITE_IN_SHORT_PANEL = Kind(

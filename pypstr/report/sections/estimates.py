@@ -31,17 +31,22 @@ def errors_kind(fit: Fit) -> str:
     layout = fit.arrays.layout
     details = [count(layout.clusters, "cluster")] * (layout.group is not None)
     details += [f"t with {fit.df:g} degree{'s' * (fit.df != 1)} of freedom"] * bool(np.isfinite(fit.df))
-    details += _short_of_the_jackknife(fit)
+    details += _about_the_jackknife(fit)
     widened = ", and widened to allow for other transitions that fit about as well" * bool(fit.region)
     return fit.covariance.description + f" ({'; '.join(details)})" * bool(details) + widened
 
 
-def _short_of_the_jackknife(fit: Fit) -> list[str]:
-    """Where the refits are not the whole estimation over again."""
-    refitted, clusters = len(fit.arrays.estimate.refitted), fit.arrays.layout.clusters
-    local = ["each refit starts from the estimate"] * bool(refitted and fit.search and not fit.refits_afresh)
-    sampled = [f"the {MOST_REFITS} most influential are refitted and the others approximated"]
-    return local + sampled * bool(refitted and clusters > MOST_REFITS)
+def _about_the_jackknife(fit: Fit) -> Iterator[str]:
+    """Where the refits are not the whole estimation over again, and where its 95% intervals cover some 98%."""
+    layout = fit.arrays.layout
+    if not fit.arrays.estimate.refitted:
+        return
+    if fit.search and not fit.refits_afresh:
+        yield "each refit starts from the estimate"
+    if layout.clusters > MOST_REFITS:
+        yield f"the {MOST_REFITS} most influential are refitted and the others approximated"
+    elif layout.factors and layout.factors.estimated:
+        yield "on the safe side beside common factors"
 
 
 def estimated_by(results: Results) -> list[str]:

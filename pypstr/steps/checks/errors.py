@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pypstr.arguments import quoted
+from pypstr.core.covariance.jackknife import MOST_REFITS
 from pypstr.core.effects.further import GroupEffects
 from pypstr.notes import inference as said
 from pypstr.notes.kind import Note
@@ -13,6 +14,8 @@ from pypstr.results import Fit, Results
 
 # In persistent series, clustered 95% intervals cover under 90% with fewer clusters than this.
 FEW_INDIVIDUALS = 40
+# Beside estimated factors they do so with fewer periods than this, however many the clusters.
+_FEW_FOR_FACTORS = 30
 _FEW_AS_IN_R = 10
 _FEW_PERIODS = 20
 _SHORT_PANEL = 0.15
@@ -37,9 +40,20 @@ def error_warnings(results: Results, fit: Fit) -> Iterator[Note]:
         yield from _lone_regressors(results, fit)
     elif (share := _share_in_shared_effects(fit)) > _SHORT_PANEL:
         yield said.SMALL_GROUPS(share=share)
+    yield from _beside_factors(fit)
     if unknown := fit.named(np.isnan(fit.errors) & fit.arrays.estimate.degenerate):
         unit = results.choices.cluster_unit if covariance.by_cluster else "period" if covariance.by_period else "row"
         yield said.NO_VARIANCE(labels=quoted(unknown), unit=unit)
+
+
+def _beside_factors(fit: Fit) -> Iterator[Note]:
+    """Under serial correlation Bai's (2009) estimator has a bias of order 1/T, and the sandwich is too small."""
+    layout = fit.arrays.layout
+    periods = int(np.median(layout.counts))
+    whole_jackknife = fit.covariance.name == "jackknife" and layout.clusters <= MOST_REFITS
+    if layout.factors and layout.factors.estimated and periods < _FEW_FOR_FACTORS and not whole_jackknife:
+        remedy = said.TAKE_THE_JACKKNIFE if layout.clusters <= MOST_REFITS else said.VARY_THE_FACTORS
+        yield said.ERRORS_BESIDE_FACTORS(periods=periods, remedy=remedy)
 
 
 def _share_in_shared_effects(fit: Fit) -> float:

@@ -225,3 +225,20 @@ def test_the_search_beside_factors_reaches_the_minimum_that_the_jackknifes_refit
     for country in ("LUX", "PRT"):
         alone = fitted(frame[frame["country"] != country]).params.iloc[:2]
         np.testing.assert_allclose(alone, refits[sorted({*frame["country"]}).index(country), :2], atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("N", "T", "options", "remedy"),
+    [
+        (45, 15, {}, "jackknife"),
+        (120, 15, {}, "one more factor"),
+        (45, 35, {}, None),
+        (45, 15, {"vcov": "jackknife"}, None),
+        (20, 15, {}, None),  # the warning of few individuals says it already
+    ],
+)
+def test_errors_beside_estimated_factors_are_doubted_in_a_short_panel(N, T, options, remedy):
+    fitted = model(drawn(N=N, T=T), factors=2, **options).EstPSTR()
+    found = [note.remedy for note in fitted.warnings if note.code == "errors-beside-factors"]
+    assert [remedy in one for one in found] == [True] * bool(remedy)
+    assert ("on the safe side" in " ".join(str(fitted.summary()).split())) == bool(options)
