@@ -93,7 +93,8 @@ class Factors(Study):
             cell = self.cell(linear, "factor", *size, factors=2)
             if cell[1][1] < 100:
                 self.claim(cell, 0, 88, 98)
-        self.claim(self.cell(linear, "factor", 80, 20, factors=2, vcov="jackknife"), 0, 92, 98)
+        for size in ((80, 20), (30, 12)):
+            self.claim(self.cell(linear, "factor", *size, factors=2, vcov="jackknife"), 0, 92, 98)
 
     def intervals(self) -> None:
         print("Coverage of the change in the slope, then of c, each by Wald, profile and bootstrap; then of the rows")

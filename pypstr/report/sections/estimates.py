@@ -37,7 +37,7 @@ def errors_kind(fit: Fit) -> str:
 
 
 def _about_the_jackknife(fit: Fit) -> Iterator[str]:
-    """Where the refits are not the whole estimation over again, and where its 95% intervals cover some 98%."""
+    """Where the refits are not the whole estimation over again, and where its 95% intervals can cover 98%."""
     layout = fit.arrays.layout
     if not fit.arrays.estimate.refitted:
         return
@@ -46,7 +46,7 @@ def _about_the_jackknife(fit: Fit) -> Iterator[str]:
     if layout.clusters > MOST_REFITS:
         yield f"the {MOST_REFITS} most influential are refitted and the others approximated"
     elif layout.factors and layout.factors.estimated:
-        yield "on the safe side beside common factors"
+        yield "they can be too large beside common factors"
 
 
 def estimated_by(results: Results) -> list[str]:

@@ -241,4 +241,4 @@ def test_errors_beside_estimated_factors_are_doubted_in_a_short_panel(N, T, opti
     fitted = model(drawn(N=N, T=T), factors=2, **options).EstPSTR()
     found = [note.remedy for note in fitted.warnings if note.code == "errors-beside-factors"]
     assert [remedy in one for one in found] == [True] * bool(remedy)
-    assert ("on the safe side" in " ".join(str(fitted.summary()).split())) == bool(options)
+    assert ("can be too large" in " ".join(str(fitted.summary()).split())) == bool(options)
