@@ -8,7 +8,7 @@ from pypstr.core.linalg.arrays import Floats
 from pypstr.notes.kind import Note
 from pypstr.rcompat.stream import Seed
 
-# The paper's section 3.1 tests a cubic, and chooses between m = 1 and m = 2 from its three steps.
+# González, Teräsvirta, van Dijk and Yang (2017), section 3.1: a cubic, whose three steps choose between m = 1 and 2.
 SELECT_ORDER = 3
 
 

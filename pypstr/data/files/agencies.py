@@ -128,7 +128,7 @@ def _with_fao_years(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def _with_plain_years(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Beside 2022 and 2023, the columns 2024e and 2025* are years too, and would else be carried as constants."""
+    """Among other years, the columns 2024e and 2025* are years too, and would else be carried as constants."""
     marked = {name: found[1] for name in frame if (found := _MARKED_YEAR.fullmatch(name)) and found[1] not in frame}
     if not marked or len(set(marked.values())) < len(marked) or sum(map(is_period, frame.columns)) < 2:
         return frame
