@@ -24,11 +24,7 @@ lagged q       q is the lag of x
 A true transition adds jump·(x − mean x)·g to y, for the first regressor, with g = logistic(4(q − median)/sd).
 """
 
-import io
-import os
-import subprocess
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -36,6 +32,7 @@ from scipy.special import expit
 
 from pypstr.core.linalg.arrays import Floats
 from validation.country_designs import autoregression
+from validation.real_panels import unchanged
 
 FALSE = (
     "direct",
@@ -165,14 +162,8 @@ def placebo(name: str, kind: str, rng: np.random.Generator) -> pd.DataFrame:
 
 @cache
 def _real_panel(name: str) -> pd.DataFrame:
-    """Its complete individuals, sorted. saving-investment is read from PYPSTR_DATA, and the others from R's plm."""
-    if name == "saving-investment":
-        data = pd.read_csv(Path(os.environ["PYPSTR_DATA"]) / f"{name}.csv")
-    else:
-        script = f"data({name}, package='plm'); write.csv({name})"
-        data = pd.read_csv(
-            io.BytesIO(subprocess.run(["Rscript", "-e", script], capture_output=True, check=True).stdout)
-        )
+    """Its complete individuals, sorted."""
+    data = unchanged(name)
     if name == "SumHes":
         data = data[data["country"].isin(data["country"].unique()[::4])]
     unit, y, x, q = {

@@ -39,15 +39,22 @@ def in_r(code: str, given: str = "") -> pd.DataFrame:
     return pd.read_csv(io.StringIO(done.stdout))
 
 
+def unchanged(name: str) -> pd.DataFrame:
+    """saving-investment, or one of plm's panels, as it comes."""
+    if name == "saving-investment":
+        return pd.read_csv(Path(os.environ["PYPSTR_DATA"]) / f"{name}.csv")
+    return in_r(f"data({name}); d <- {name}")
+
+
 @cache
 def real(name: str) -> Real:
     if name == "saving-investment":
-        frame = pd.read_csv(Path(os.environ["PYPSTR_DATA"]) / f"{name}.csv").rename(columns={"country": "unit"})
+        frame = unchanged(name).rename(columns={"country": "unit"})
         return Real(frame, "investment", ["saving"], "openness")
     if name == "Hansen99":
         frame = pypstr.load_hansen99().rename(columns={"cusip": "unit"})
         return Real(frame, "inva", ["vala", "debta", "cfa", "sales"], "vala")
-    frame = in_r(f"data({name}); d <- {name}").rename(columns={"state": "unit", "firm": "unit"})
+    frame = unchanged(name).rename(columns={"state": "unit", "firm": "unit"})
     if name == "Cigar":
         frame[["price", "ndi"]] = frame[["price", "ndi"]].div(frame["cpi"], axis=0)
     y, *x = {

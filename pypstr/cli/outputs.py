@@ -194,9 +194,8 @@ def _low_and_high(model: PSTR) -> Any:
 
 def _as_json(found: CheckResults, slopes: dict[str, pd.DataFrame]) -> str:
     record = found.model.to_dict()
-    record |= {name: strict(one.reset_index(allow_duplicates=True).to_dict("records")) for name, one in slopes.items()}
     # The record has the rivals already.
-    tables = {name: one for name, one in found.tables.items() if name not in record}
+    tables = slopes | {name: one for name, one in found.tables.items() if name not in record}
     record |= {name: strict(one.reset_index(allow_duplicates=True).to_dict("records")) for name, one in tables.items()}
     if found.intervals:
         record["intervals"] = {method: strict(one.to_dict("index")) for method, one in found.intervals.items()}

@@ -11,7 +11,7 @@ import numpy as np
 
 from pypstr.arguments import as_list, nearest, quoted
 from pypstr.core.effects.layout import Layout
-from pypstr.core.linalg.arrays import Floats, Ints, Mask, ratio, squares
+from pypstr.core.linalg.arrays import Floats, Ints, ratio, squares
 from pypstr.core.linalg.basis import orthonormalise
 from pypstr.data.columns import numeric
 from pypstr.data.panel import Panel
@@ -159,30 +159,24 @@ def _fed_by_y(panel: Panel) -> list[str]:
     layout, names = panel.layout, _names(panel)
     values = np.array([panel.column(name) for name in names]).reshape(len(names), layout.rows)
     scaled = _alike(layout, layout.demean(values))
-
-    def follows_y(later: Ints, lag: int, span: int, bound: float) -> Mask:
-        """Of each variable's change over the `span` periods up to the `later` rows, and y `lag` periods before them."""
-        pairs = Layout(np.unique(layout.entity[later], return_inverse=True)[1], layout.period[later])
-        changes = pairs.variation(scaled[:, later] - scaled[:, later - span])
-        before = pairs.variation(panel.y[later - lag][None])
-        plain = _correlations(pairs, changes, before)
-        least = max(bound, _FED_ERRORS / np.sqrt(max(pairs.rows - pairs.individuals, 1)))
-        if (suspects := np.abs(plain) > least).any():
-            controls = [table[:, later - k] for table in (values, scaled) for k in sorted({span, lag})]
-            earlier = orthonormalise(pairs.variation(np.vstack(controls)))
-            net = _correlations(pairs, _beside(earlier, changes[suspects]), _beside(earlier, before))
-            suspects[suspects.copy()] = net * np.sign(plain[suspects]) > _NET * least
-        return suspects
-
     found = np.zeros(len(names), bool)
     reaches = layout.follows
     for lag in range(1, _LONGEST_SPAN + 1):
         if (later := np.flatnonzero(reaches)).size < _FEWEST_FED:
             break
-        if lag <= _LONGEST_FEED:
-            found |= follows_y(later, lag, 1, _FED)
-        if lag > 1:
-            found |= follows_y(later, lag, lag, _SPANNED)
+        pairs = Layout(np.unique(layout.entity[later], return_inverse=True)[1], layout.period[later])
+        before = pairs.variation(panel.y[later - lag][None])
+        # The periods that a change spans, and the least correlation with y `lag` periods before its end.
+        spans = [(1, _FED)] * (lag <= _LONGEST_FEED) + [(lag, _SPANNED)] * (lag > 1)
+        for span, bound in spans:
+            changes = pairs.variation(scaled[:, later] - scaled[:, later - span])
+            plain = _correlations(pairs, changes, before)
+            least = max(bound, _FED_ERRORS / np.sqrt(max(pairs.rows - pairs.individuals, 1)))
+            if (suspects := np.abs(plain) > least).any():
+                controls = [table[:, later - k] for table in (values, scaled) for k in sorted({span, lag})]
+                earlier = orthonormalise(pairs.variation(np.vstack(controls)))
+                net = _correlations(pairs, _beside(earlier, changes[suspects]), _beside(earlier, before))
+                found[suspects] |= net * np.sign(plain[suspects]) > _NET * least
         reaches = reaches & np.roll(reaches, 1)
     return list(compress(names, found))
 

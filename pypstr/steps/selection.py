@@ -99,7 +99,7 @@ def _select(results: Results, rule: Rule, resampling: Resampling) -> Results:
         decision = _decide(results, fit, rule.alpha * rule.tau ** len(fit.transitions), resampling)
         if decision.order and not SHAPES[rule.shape].monotone:
             decision = replace(decision, order=1, order_tested=False)
-        notes += _round_warnings(results, decision, resampling.draws)
+        notes += _round_warnings(results, decision, resampling)
         larger = None
         if decision.rejected and len(fit.transitions) == rule.most:
             notes.append(said.MOST_TRANSITIONS(most=rule.most))
@@ -209,7 +209,7 @@ def evaluated(results: Results, fit: Fit, variable: str, resampling: Resampling)
     return replace(results, constancy_bootstrap=constancy, heterogeneity_bootstrap=heterogeneity)
 
 
-def _round_warnings(results: Results, decision: Decision, draws: int) -> list[Note]:
+def _round_warnings(results: Results, decision: Decision, resampling: Resampling) -> list[Note]:
     individuals, notes = results.panel.layout.individuals, []
     tested = [candidate.variable for candidate in decision.candidates]
     for name in results.panel.tvars:
@@ -219,8 +219,8 @@ def _round_warnings(results: Results, decision: Decision, draws: int) -> list[No
         notes.append(said.WILD_BOOTSTRAP_DECIDED(individuals=f"{individuals} individual{'s' * (individuals > 1)}"))
     if decision.ranked_by != "HAC":
         notes.append(said.RANKED_BY_STANDARD_TEST())
-    if decision.level * (draws + 1) < 1:
-        notes.append(said.LEVEL_OUT_OF_REACH(draws=draws, level=decision.level))
+    if not resampling.can_reach(decision.level):
+        notes.append(said.LEVEL_OUT_OF_REACH(draws=resampling.draws, level=decision.level))
     return notes
 
 

@@ -17,7 +17,6 @@ from pypstr.core.estimators.gmm import GMM
 from pypstr.core.estimators.half_panel import HalfPanel
 from pypstr.core.fit.estimate import Estimate
 from pypstr.core.linalg.arrays import Floats, Ints, squares
-from pypstr.data.own_lags import has_past
 from pypstr.notes import companions as notes
 from pypstr.notes.kind import Note
 from pypstr.results import Results
@@ -28,14 +27,14 @@ from pypstr.steps.checks.shocks import shocks_remedy
 _THIN = 5
 
 
-def about_data(results: Results, found: Located, model: Regression, tvar: str) -> Iterator[Note]:
+def about_data(results: Results, found: Located, model: Regression) -> Iterator[Note]:
     sample, search = found.sample, found.search
     for which, position in enumerate(found.positions):
         if (room := search.room(which)).size > 2 and position in (room[0], room[-1]):
             share = np.mean(sample.q <= search.values[position])
             yield notes.THRESHOLD_AT_END(share=f"{100 * min(share, 1 - share):.2g}%")
     if sample.layout.individuals > 1 and not isinstance(results.estimator, HalfPanel | GMM):
-        if has_past(results.panel, tvar) or sample.is_dynamic:
+        if sample.is_dynamic:
             yield notes.THRESHOLD_DYNAMIC(remedy=dynamic_remedy(results))
         else:
             yield from lagged_instrument_warnings(results)

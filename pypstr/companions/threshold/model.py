@@ -119,7 +119,7 @@ def fit_thresholds(
         goodness = replace(goodness, llf=np.nan, aic=np.nan, bic=np.nan, hqic=np.nan)
     origin = Origin(results, regimes, fixed, switching, plausible, goodness, grid)
     warnings = [
-        *doubts.about_data(results, found, model, name),
+        *doubts.about_data(results, found, model),
         *doubts.about_instruments(origin, found.thresholds, name),
         *doubts.about_errors(regimes, found, estimate, plausible, clusters, np.array(labels)),
         *[notes.THRESHOLDS_UNTESTED(vcov=results.choices.vcov)] * untested,

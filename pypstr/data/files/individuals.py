@@ -36,16 +36,17 @@ def entity_column(frame: pd.DataFrame, names: Sequence[str]) -> str:
         raise PSTRError("The table has no column that could name the individuals. Add one.")
     first = names[0]
     plausible = frame[first].nunique() > 1 and not _NO_INDIVIDUAL.fullmatch(first) and not _keys_series(frame, names)
+    named_as_firms = list(filter(_FIRM.fullmatch, names))
     if named := usual(ENTITY_NAMES, names):
         # Firms, each with its country beside it.
         places = _count(frame.dropna(subset=named), named)
         is_key = looks_like_key(first) == "entity" and first.lower() != "unit"  # Eurostat's is the unit of measure.
         is_firm = plausible and is_key and not country_columns(frame, [first])
-        firms = [first] * is_firm + list(filter(_FIRM.fullmatch, names))
+        firms = [first] * is_firm + named_as_firms
         return next((name for name in firms if _count(frame, name, named) == _count(frame, name) > places), named)
     countries = country_columns(frame, names)
     countries = [name for name in countries if frame[name].nunique() > 1] or countries
-    firms = [] if looks_like_key(first) == "entity" or _FIRM.fullmatch(first) else list(filter(_FIRM.fullmatch, names))
+    firms = [] if looks_like_key(first) == "entity" or first in named_as_firms else named_as_firms
     # The first column will do if it settles the country and the firm, as a code does, and a sector or partner does not.
     if plausible and _count(frame, first, *countries, *firms) == _count(frame, first):
         return first

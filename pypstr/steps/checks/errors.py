@@ -49,11 +49,15 @@ def error_warnings(results: Results, fit: Fit) -> Iterator[Note]:
 def _beside_factors(fit: Fit) -> Iterator[Note]:
     """Under serial correlation Bai's (2009) estimator has a bias of order 1/T, and the sandwich is too small."""
     layout = fit.arrays.layout
+    if not (layout.factors and layout.factors.estimated):
+        return
     periods = int(np.median(layout.counts))
-    whole_jackknife = fit.covariance.name == "jackknife" and layout.clusters <= MOST_REFITS
-    if layout.factors and layout.factors.estimated and periods < _FEW_FOR_FACTORS and not whole_jackknife:
-        remedy = said.TAKE_THE_JACKKNIFE if layout.clusters <= MOST_REFITS else said.VARY_THE_FACTORS
-        yield said.ERRORS_BESIDE_FACTORS(periods=periods, remedy=remedy)
+    if periods >= _FEW_FOR_FACTORS:
+        return
+    if layout.clusters > MOST_REFITS:
+        yield said.ERRORS_BESIDE_FACTORS(periods=periods, remedy=said.VARY_THE_FACTORS)
+    elif fit.covariance.name != "jackknife":
+        yield said.ERRORS_BESIDE_FACTORS(periods=periods, remedy=said.TAKE_THE_JACKKNIFE)
 
 
 def _share_in_shared_effects(fit: Fit) -> float:
